@@ -1,0 +1,1 @@
+"""Who decides, and how: the pricing problem, the policies and the market's agents."""

@@ -1,0 +1,1 @@
+"""What to run: scenario files, demand, real data, sweeps and the command line."""

@@ -1,0 +1,1 @@
+"""What happens: the clock, the stations, the ledger and a run's results."""
