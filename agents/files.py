@@ -81,7 +81,9 @@ def read_json(path: Path) -> Any:
             "Mend the text there."
         ) from None
     except RecursionError:
-        raise InputError(f"{path}: is nested too deeply. Check that it is the right file.") from None
+        raise InputError(
+            f"{path}: is nested too deeply. Check that it is the right file."
+        ) from None
     except InputError:
         raise
     except ValueError:

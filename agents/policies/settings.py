@@ -1,0 +1,21 @@
+"""The provider's settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from agents.policies.view import Information, Policy
+
+
+@dataclass(frozen=True)
+class ProviderSettings:
+    k: float = 0.0
+    policy: str | Policy | type[Policy] = "dpev"  # a name, "module:Class", an object or a class
+    information: Information = "declared"
+    method: str = "auto"
+    time_limit: float | None = None  # for each re-solve
+    effort: float = 1.0
+    solver: str | None = None
+    samples: int | None = None  # of the forecast, in each re-solve; None lets the policy choose
+    # One price for `flat`, or 24 by local hour for `time-of-use`; None fits one to the forecast.
+    flat_price: float | None = None
+    hourly_prices: Sequence[float] | None = None

@@ -1,0 +1,103 @@
+"""The customers' choice rule, in exact decimal arithmetic.
+
+`appeal` is the one definition. Customers call it on decimals, through `best_answers`; the
+verifier and the solvers call it on whole arrays of scaled integers, through `appeal_table`.
+"""
+
+from collections.abc import Mapping
+from decimal import Context, Decimal, localcontext
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from agents.pricing.arrays import Floats, Ints
+from agents.pricing.customers import Customers
+from agents.pricing.network import ChoiceRule
+
+COMPETITOR = -1
+_DIGITS = 15  # what a float holds of a decimal number
+_EXACT = Context(prec=1000)
+_PAST_EVERY_RANK = 1 << 30
+
+
+def appeal(rule: ChoiceRule, bill: Any, rank: Any, budget: Any, inconvenience: Any) -> Any:
+    """How much a customer likes a slot. They take the largest, and the competitor's is 0."""
+    if rule == "rank":
+        return (2 * (bill <= budget) - 1) * (_PAST_EVERY_RANK - rank)
+    return budget - bill - rank * inconvenience
+
+
+@lru_cache(maxsize=4096)
+def as_decimal(number: float) -> Decimal:
+    """The decimal number that a float stands for."""
+    return Decimal(f"{number:.{_DIGITS}g}")
+
+
+def best_answers(
+    rule: ChoiceRule,
+    prices: Mapping[int, float],
+    budget: float,
+    inconvenience: float,
+    energy: float,
+) -> list[int]:
+    """The ranks that a customer likes best, given the price at each open rank.
+
+    Better ranks come first, and `COMPETITOR` last when it is among them.
+    """
+    with localcontext(_EXACT):
+        amount, most, step = as_decimal(energy), as_decimal(budget), as_decimal(inconvenience)
+        appeals = {
+            rank: appeal(rule, as_decimal(prices[rank]) * amount, rank, most, step)
+            for rank in sorted(prices)
+        }
+    appeals[COMPETITOR] = 0
+    best = max(appeals.values())
+    return [rank for rank, value in appeals.items() if value == best]
+
+
+def appeal_table(rule: ChoiceRule, customers: Customers, menu: Floats) -> Ints:
+    """[entry, menu price]: integers with the order and the signs of the exact appeals."""
+    price, price_places = as_integers(menu)
+    energy, energy_places = as_integers(customers.energy)
+    money, money_places = as_integers(np.concatenate((customers.budget, customers.inconvenience)))
+    places = max(price_places + energy_places, money_places)
+    bill_scale = 10 ** (places - price_places - energy_places)
+    money_scale = 10 ** (places - money_places)
+    rank = customers.list_rank[:, None]
+    reach = _largest(price) * _largest(energy) * bill_scale
+    reach += _largest(money) * money_scale * (1 + _largest(rank))
+    fits = reach < 1 << 62
+    if not fits:
+        price, energy, money, rank = (x.astype(object) for x in (price, energy, money, rank))
+    owner = customers.list_owner
+    budget, inconvenience = (money * money_scale).reshape(2, -1)[:, owner, None]
+    bill = energy[owner, None] * (price * bill_scale)
+    table = appeal(rule, bill, rank, budget, inconvenience)
+    return table.astype(np.int64, copy=False) if fits else _order_of(table)
+
+
+def as_integers(numbers: Floats) -> tuple[Any, int]:
+    """The numbers times a power of ten that makes them all whole, and that power."""
+    for places in range(_DIGITS):
+        scaled = numbers * 10.0**places
+        whole = np.rint(scaled)
+        if np.abs(whole).max(initial=0) >= 10.0**_DIGITS:
+            break
+        if (np.abs(scaled - whole) <= 3e-16 * np.abs(whole)).all():
+            return whole.astype(np.int64), places
+    distinct, position = np.unique(numbers, return_inverse=True)
+    decimals = [as_decimal(number) for number in distinct.tolist()]
+    places = max(0, *(-int(number.as_tuple().exponent) for number in decimals))
+    integers = np.array([int(number.scaleb(places, _EXACT)) for number in decimals], object)
+    return integers[position], places
+
+
+def _largest(integers: Any) -> int:
+    return int(np.abs(integers).max(initial=1))
+
+
+def _order_of(table: Any) -> Ints:
+    """Small integers that compare with each other, and with 0, as these large ones do."""
+    _, order = np.unique(np.append(table.ravel(), 0), return_inverse=True)
+    return (order[:-1] - order[-1]).reshape(table.shape)

@@ -1,0 +1,17 @@
+"""An instance: a network and its customers, as an instance file holds them."""
+
+from dataclasses import dataclass
+
+from agents.pricing.customers import Customers
+from agents.pricing.network import Network
+from agents.pricing.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    network: Network
+    customers: Customers
+
+    def problem(self, k: float = 0.0) -> Problem:
+        """DPEV_k with one price for each slot. Arrivals play no part."""
+        return Problem.build(self.network, self.customers, k)

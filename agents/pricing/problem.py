@@ -1,0 +1,134 @@
+"""DPEV_k: what a solver is given, and what it returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from agents.errors import InputError
+from agents.pricing.arrays import Floats, Ints, add_up, spread
+from agents.pricing.choice import appeal_table
+from agents.pricing.customers import Customers
+from agents.pricing.network import Network
+
+CLOSED = -1
+MAX_PRICED_ENTRIES = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Maximise revenue - energy cost - sum over billing periods of `peak_cost * peak`.
+
+    Offers have a price and slots have plugs; several offers may share a slot. The energy cost
+    and the peaks cover everything that is bought, earlier bookings included, and no peak is below
+    `peak_paid`. Every listed charge ends within the network's periods.
+    """
+
+    network: Network  # its `spots` are the plugs that earlier bookings left free
+    customers: Customers
+    weight: Floats  # [customer], scales their bill, plug and energy; a forecast's are below 1
+    list_offer: Ints  # [entry]
+    offer_station: Ints  # [offer]; every offer is on someone's list
+    offer_period: Ints  # [offer]
+    booked_energy: Floats  # [station, period], drawn by earlier bookings
+    peak_cost: Floats  # [billing period], k
+    peak_paid: Floats  # [billing period]
+
+    @classmethod
+    def build(
+        cls,
+        network: Network,
+        customers: Customers,
+        k: float | Floats = 0.0,
+        *,
+        audience: Ints | None = None,
+        weight: Floats | None = None,
+        booked_energy: Floats | None = None,
+        peak_paid: float = 0.0,
+    ) -> Self:
+        """Customers with one `audience` number see the same prices; by default all do.
+
+        `peak_paid` belongs to the first billing period.
+        """
+        if len(customers.list_rank) * len(network.menu) > MAX_PRICED_ENTRIES:
+            raise InputError(
+                f"{len(customers.list_rank):,} listed slots at {len(network.menu):,} prices are "
+                f"over the limit of {MAX_PRICED_ENTRIES:,} pairs. Use fewer customers or prices."
+            )
+        group = np.zeros(len(customers), np.int64) if audience is None else audience
+        # Station first, so that the offers that compete for plugs lie close in memory.
+        slot = customers.list_station * network.periods + customers.list_period
+        key = slot * (group.max(initial=0) + 1) + group[customers.list_owner]
+        _, first, list_offer = np.unique(key, return_index=True, return_inverse=True)
+        paid = np.zeros(network.billing_periods)
+        paid[0] = peak_paid
+        return cls(
+            network=network,
+            customers=customers,
+            weight=np.ones(len(customers)) if weight is None else weight,
+            list_offer=list_offer,
+            offer_station=customers.list_station[first],
+            offer_period=customers.list_period[first],
+            booked_energy=np.zeros(network.spots.shape) if booked_energy is None else booked_energy,
+            peak_cost=k + np.zeros(network.billing_periods),
+            peak_paid=paid,
+        )
+
+    @property
+    def offers(self) -> int:
+        return len(self.offer_station)
+
+    @cached_property
+    def appeal(self) -> Ints:
+        """[entry, menu price]. A customer takes their largest; the competitor's is 0."""
+        return appeal_table(self.network.choice_rule, self.customers, self.network.menu)
+
+    def usage(self, choice: Ints) -> tuple[Floats, Floats]:
+        """[station, period]: the plugs that these choices hold, and all the energy drawn."""
+        customers, shape = self.customers, self.network.spots.shape
+        (buyers,) = np.nonzero(choice >= 0)
+        entry, duration = choice[buyers], customers.duration[buyers]
+        first = customers.list_station[entry] * shape[1] + customers.list_period[entry]
+        charge, slot = spread(first, duration)
+        weight = self.weight[buyers]
+        draw = weight * customers.energy[buyers] / duration
+        plugs = add_up(slot, weight[charge], shape[0] * shape[1])
+        energy = add_up(slot, draw[charge], shape[0] * shape[1])
+        return plugs.reshape(shape), energy.reshape(shape) + self.booked_energy
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatch:
+    """[station, period], in energy. Solar gives the rest: drawn + battery_flow - bought."""
+
+    battery_flow: Floats  # into the battery, measured outside it; negative when it discharges
+    bought: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    price: Ints  # [offer], an index into the menu, or CLOSED
+    choice: Ints  # [customer], the entry that they buy, or COMPETITOR
+    dispatch: Dispatch | None = None  # None: each station buys what its cars draw
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """How hard a method works. Without a time limit, no answer depends on the clock."""
+
+    time_limit: float | None = None
+    seed: int = 0
+    effort: float = 1.0  # the search's work, as a multiple of its default
+    solver: str | None = None  # a Pyomo solver's name, in place of the method's own
+    start: Ints | None = None  # [offer], prices for the search to begin from
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """What a method found, before it is verified."""
+
+    plan: Plan | None
+    bound: float | None = None
+    proven: bool = False  # that the plan is optimal or, without one, that none exists
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,98 @@
+"""The check that every method's answer passes before anyone sees it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agents.pricing.arrays import Floats, Ints
+from agents.pricing.choice import COMPETITOR
+from agents.pricing.problem import CLOSED, Dispatch, Plan, Problem
+
+TOLERANCE = 1e-6  # on plugs and energy; money and ties are exact
+
+
+class VerificationError(RuntimeError):
+    """A plan breaks a rule of the model."""
+
+
+@dataclass(frozen=True)
+class Figures:
+    objective: float
+    revenue: float
+    energy_cost: float
+    profit: float
+    peak: float
+
+
+def verify(problem: Problem, plan: Plan) -> Figures:
+    """Check a plan against the model, and work out its figures from its choices alone."""
+    _check_choices(problem, plan)
+    network, supply = problem.network, problem.network.supply
+    plugs, drawn = problem.usage(plan.choice)
+    _require(plugs <= network.spots + TOLERANCE, "a slot is overfull")
+    bought = drawn
+    if plan.dispatch is not None:
+        _check_dispatch(problem, plan.dispatch, drawn)
+        bought = plan.dispatch.bought
+    else:
+        _require(supply.battery_final <= supply.battery_initial + TOLERANCE, "a battery ends low")
+    power = bought / network.period_hours
+    load = power.sum(axis=0) + supply.background
+    _require(_at_most(power, supply.station_limit), "a station's connection is overloaded")
+    _require(_at_most(load, supply.grid_limit), "the grid limit is broken")
+
+    buys = plan.choice >= 0
+    paid = network.menu[plan.price[problem.list_offer[plan.choice[buys]]]]
+    revenue = float((paid * (problem.weight * problem.customers.energy)[buys]).sum())
+    energy_cost = float((bought * network.energy_cost).sum())
+    peaks = np.maximum(network.peaks(load), problem.peak_paid)
+    profit = revenue - energy_cost
+    objective = profit - float(problem.peak_cost @ peaks)
+    return Figures(objective, revenue, energy_cost, profit, float(peaks.max()))
+
+
+def appeals_at(problem: Problem, price: Ints) -> tuple[Ints, Ints]:
+    """Each entry's appeal at these prices, and each customer's best, the competitor included."""
+    listed = price[problem.list_offer]
+    appeal = np.where(listed == CLOSED, -1, problem.appeal[np.arange(len(listed)), listed])
+    best = np.zeros(len(problem.customers), np.int64)
+    np.maximum.at(best, problem.customers.list_owner, appeal)
+    return appeal, best
+
+
+def _check_choices(problem: Problem, plan: Plan) -> None:
+    network, start = problem.network, problem.customers.list_start
+    shapes = (plan.price.shape, plan.choice.shape)
+    _require(np.array(shapes == ((problem.offers,), (len(start) - 1,))), "it has the wrong size")
+    _require(plan.price < len(network.menu), "a price is not on the menu")
+    _require(plan.price >= (CLOSED if network.closure else 0), "an offer has no price")
+    listed = (start[:-1] <= plan.choice) & (plan.choice < start[1:])
+    _require(listed | (plan.choice == COMPETITOR), "a customer buys off their list")
+    appeal, best = appeals_at(problem, plan.price)
+    chosen = np.append(appeal, 0)[plan.choice]
+    _require(chosen == best, "a customer has a better answer")
+
+
+def _check_dispatch(problem: Problem, dispatch: Dispatch, drawn: Floats) -> None:
+    supply, flow = problem.network.supply, dispatch.battery_flow
+    solar_used = drawn + flow - dispatch.bought
+    slack = TOLERANCE * (1 + drawn + supply.battery_energy[:, None])
+    _require(dispatch.bought >= -slack, "a station sells to the grid")
+    _require((solar_used >= -slack) & (solar_used <= supply.solar + slack), "energy is unbalanced")
+    most = supply.battery_power[:, None] * problem.network.period_hours
+    _require(np.abs(flow) <= most + slack, "a battery exceeds its power")
+    stored = np.where(flow > 0, flow * supply.battery_efficiency[:, None], flow)
+    charge = supply.battery_initial[:, None] + np.cumsum(stored, axis=1)
+    _require(charge >= -slack, "a battery gives more than it holds")
+    _require(charge <= supply.battery_energy[:, None] + slack, "a battery is overcharged")
+    _require(charge[:, -1] >= supply.battery_final - slack[:, -1], "a battery ends low")
+
+
+def _at_most(power: Floats, limit: Floats) -> np.ndarray:
+    return power <= limit + TOLERANCE * (1 + power)
+
+
+def _require(holds: np.ndarray, broken: str) -> None:
+    if not holds.all():
+        place = np.argwhere(~np.atleast_1d(holds))[0].tolist()
+        raise VerificationError(f"The plan is invalid: {broken}, first at index {place}.")

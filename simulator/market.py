@@ -1,0 +1,96 @@
+"""Everything that one run needs, drawn for one seed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from agents.policies.forecast import Forecast
+from agents.policies.settings import ProviderSettings
+from agents.policies.view import DemandResponse
+from agents.pricing.arrays import Floats
+from agents.pricing.customers import Customers
+from agents.pricing.network import Network
+
+_STREAMS = ("network", "demand", "forecast", "disturbances", "search", "walk_ins", "weather")
+
+
+def random_stream(seed: int, purpose: str, *keys: int) -> np.random.Generator:
+    """One stream for each purpose, so that two policies on one seed meet the same customers."""
+    sequence = np.random.SeedSequence(seed, spawn_key=(_STREAMS.index(purpose), *keys))
+    return np.random.default_rng(sequence)
+
+
+@dataclass(frozen=True)
+class Outage:
+    """Plugs out of service, in minutes from the start of the run."""
+
+    station: int
+    start: float
+    end: float
+    plugs: int = 1
+
+
+@dataclass(frozen=True)
+class Disturbances:
+    """What goes wrong at the stations. Random lengths are exponential, with these means."""
+
+    late_share: float = 0.0
+    late_minutes: float = 15.0
+    overstay_share: float = 0.0
+    overstay_minutes: float = 30.0
+    no_show_share: float = 0.0
+    patience_minutes: float = 15.0  # how long everyone waits for a plug; not random
+    outages_per_plug_day: float = 0.0
+    outage_minutes: float = 120.0
+    outages: tuple[Outage, ...] = ()  # besides the random ones
+
+
+@dataclass(frozen=True, eq=False)
+class WalkIns:
+    """Customers without a booking. Each lists one slot: their station, in the period they come."""
+
+    customers: Customers
+    minute: Floats  # [customer], when they come, from the start of the run
+    charge_minutes: Floats  # [customer]
+
+
+@dataclass(frozen=True)
+class Units:
+    """Labels only. They are empty where the data has no units."""
+
+    money: str = ""
+    energy: str = ""
+    power: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    name: str
+    network: Network  # runs on until every listed charge can end; `solar` is what really shines
+    customers: Customers  # in booking order within each arrival period
+    forecast: Forecast
+    provider: ProviderSettings
+    regular_periods: int  # those of the simulated days; the rest only let charges end
+    horizon: int  # periods on sale, the current one included
+    start: pd.Timestamp | None = None  # of period 0, in the local zone; None without a calendar
+    solar_forecast: Floats | None = None  # [station, period]; None if the sun is known
+    events: tuple[DemandResponse, ...] = ()
+    competitor_price: float | None = None  # per unit of energy
+    disturbances: Disturbances = Disturbances()
+    walk_ins: WalkIns | None = None
+    units: Units = Units()
+    settings: Mapping[str, Any] = field(default_factory=dict)  # resolved, as JSON can hold them
+    assumptions: tuple[str, ...] = ()  # values that the data did not give
+    warnings: tuple[str, ...] = ()
+
+
+class MarketSource(Protocol):
+    """What `simulate` needs of a scenario."""
+
+    def market(self, seed: int | None = None) -> Market: ...
+
+    @property
+    def seed(self) -> int: ...
