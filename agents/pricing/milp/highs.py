@@ -1,0 +1,135 @@
+"""Run HiGHS on a `Program`: one thread, zero gap, on time, and open to Ctrl-C."""
+
+import math
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from agents.pricing.arrays import Floats
+from agents.pricing.deadline import Deadline
+from agents.pricing.milp.program import Program, objective_scale
+
+_Status = highspy.HighsModelStatus
+_NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # our programs are bounded
+_STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kUnknown)
+_SETTINGS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
+_GRACE = 0.25  # seconds for HiGHS to wind up before it is left behind
+_POLL = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    values: Floats | None = None  # the best solution found
+    bound: float | None = None
+    proven: bool = False  # that the values are optimal or, without any, that none exist
+
+
+def run_highs(
+    program: Program,
+    deadline: Deadline,
+    start: Floats | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Result:
+    """`start` is a solution to begin from; HiGHS works out the columns that are NaN in it."""
+    if not len(program.gain):
+        holds = (program.row_lower <= 1e-9).all() and (program.row_upper >= -1e-9).all()
+        return Result(np.zeros(0), program.offset, True) if holds else Result(proven=True)
+    if deadline.passed:
+        return Result()
+    scale = objective_scale(program.gain)
+    highs = _load(program, scale, {**_SETTINGS, **(settings or {})})
+    if start is not None:
+        (known,) = np.nonzero(~np.isnan(start))
+        highs.setSolution(len(known), known.astype(np.int32), start[known])
+    highs.setOptionValue("time_limit", deadline.remaining)
+    run = _Run(highs)
+    if not run.finish_by(deadline):
+        return Result(run.values, _unscaled(run.bound, program, scale))
+    return _read(highs, program, scale)
+
+
+def _load(program: Program, scale: float, settings: Mapping[str, Any]) -> Any:
+    highs = highspy.Highs()
+    for name, value in settings.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS refuses the option {name} = {value!r}.")
+    status = highs.passModel(
+        len(program.gain), len(program.row_lower), len(program.value),
+        int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0,
+        -scale * program.gain, program.lower, program.upper, program.row_lower, program.row_upper,
+        program.row_start.astype(np.int32), program.column.astype(np.int32), program.value,
+        program.integer.astype(np.int32),
+    )  # fmt: skip
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refuses the model: a number in it is too large.")
+    return highs
+
+
+def _read(highs: Any, program: Program, scale: float) -> Result:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in _NO_SOLUTION:
+        return Result(proven=True)
+    optimal = status == _Status.kOptimal
+    if not optimal and status not in _STOPPED:
+        raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(status)}.")
+    found = optimal or info.primal_solution_status == highspy.kSolutionStatusFeasible
+    bound = info.mip_dual_bound if info.mip_node_count >= 0 else math.inf
+    if optimal:
+        bound = info.objective_function_value
+    values = np.array(highs.getSolution().col_value) if found else None
+    return Result(values, _unscaled(bound, program, scale), optimal)
+
+
+def _unscaled(bound: float, program: Program, scale: float) -> float | None:
+    return program.offset - bound / scale if math.isfinite(bound) else None
+
+
+class _Run:
+    """HiGHS on a thread of its own.
+
+    Some of its steps look at neither the clock nor an interrupt for many seconds. The caller then
+    goes on with what has been reported so far, and the thread ends at HiGHS's next check.
+    """
+
+    def __init__(self, highs: Any) -> None:
+        self.values: Floats | None = None
+        self.bound = math.inf
+        self._highs = highs
+        self._stop = False
+        self._done = threading.Event()
+        self._failure: BaseException | None = None
+        highs.cbMipImprovingSolution += self._keep
+        highs.cbMipInterrupt += self._check
+
+    def finish_by(self, deadline: Deadline) -> bool:
+        threading.Thread(target=self._work, daemon=True).start()
+        try:
+            while not self._done.wait(min(_POLL, deadline.remaining)) and not deadline.passed:
+                pass
+        finally:
+            self._stop = True
+            finished = self._done.wait(_GRACE)
+        if self._failure is not None:
+            raise self._failure
+        return finished
+
+    def _work(self) -> None:
+        try:
+            self._highs.run()
+            self._highs.clearCallbacks()  # they hold this object, and so the model, in a cycle
+        except BaseException as failure:
+            self._failure = failure
+        finally:
+            self._done.set()
+
+    def _keep(self, event: Any) -> None:
+        self.values = np.array(event.data_out.mip_solution)
+
+    def _check(self, event: Any) -> None:
+        self.bound = event.data_out.mip_dual_bound
+        if self._stop:
+            event.interrupt()

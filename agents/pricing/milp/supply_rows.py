@@ -1,0 +1,148 @@
+"""The supply side of a program: energy cost, batteries, solar, limits and peaks.
+
+Only stations with a battery or panels get columns. The others buy what their cars draw.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agents.pricing.arrays import Bools, Floats, Ints
+from agents.pricing.milp.program import Builder
+from agents.pricing.network import Network
+from agents.pricing.problem import Dispatch
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """The energy that cars draw: a fixed part, and terms that depend on columns."""
+
+    fixed: Floats  # [station, period]
+    station: Ints  # [term]
+    period: Ints
+    column: Ints
+    energy: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SupplyColumns:
+    """[equipped station, period]"""
+
+    equipped: Bools  # [station]
+    bought: Ints
+    charge: Ints
+    discharge: Ints
+
+
+def equipped_stations(network: Network) -> Bools:
+    return (network.supply.battery_energy > 0) | network.supply.solar.any(axis=1)
+
+
+def gains_by_waste(network: Network) -> Bools:
+    """[station, period]: where charging and discharging at once would pay, by burning energy."""
+    supply = network.supply
+    lossy = (supply.battery_energy > 0) & (supply.battery_efficiency < 1)
+    return lossy[:, None] & (network.energy_cost < 0)
+
+
+def add_supply(
+    builder: Builder, network: Network, draw: Draw, peak: Ints, *, modes: bool = True
+) -> SupplyColumns:
+    """`peak` is the column of each billing period's peak, or -1 where it costs nothing."""
+    supply, hours, equipped = network.supply, network.period_hours, equipped_stations(network)
+    columns = _add_equipment(builder, network, draw, equipped)
+    if modes:
+        _add_modes(builder, network, columns)
+    plain = ~equipped[draw.station]
+    station, period = draw.station[plain], draw.period[plain]
+    column, energy = draw.column[plain], draw.energy[plain]
+    fixed = draw.fixed[~equipped].sum(axis=0)
+
+    builder.offset -= float(fixed @ network.energy_cost)
+    builder.earn(column, -energy * network.energy_cost[period])
+    builder.earn(columns.bought, -network.energy_cost)
+
+    room = np.where(equipped[:, None], np.inf, supply.station_limit - draw.fixed / hours)
+    builder.add(_limit_rows(builder, room)[station, period], column, energy / hours)
+
+    base, peak_of = fixed / hours + supply.background, peak[network.billing]
+    grid_rows = _limit_rows(builder, supply.grid_limit - base)
+    peak_rows = _limit_rows(builder, np.where(peak_of >= 0, -base, np.inf))
+    builder.add(peak_rows, peak_of, -1.0)
+    for rows in (grid_rows, peak_rows):
+        builder.add(rows[period], column, energy / hours)
+        builder.add(rows, columns.bought, 1 / hours)
+    return columns
+
+
+def read_dispatch(
+    network: Network, drawn: Floats, columns: SupplyColumns, values: Floats
+) -> Dispatch:
+    """Where a solution charges and discharges at once, keep the net change in the battery."""
+    supply, equipped = network.supply, columns.equipped
+    efficiency = supply.battery_efficiency[equipped, None]
+    stored = efficiency * values[columns.charge] - values[columns.discharge]
+    flow, bought = np.zeros(drawn.shape), drawn.copy()
+    flow[equipped] = np.where(stored > 0, stored / efficiency, stored)
+    flow[np.abs(flow) < 1e-12] = 0.0
+    most = np.maximum(drawn + flow, 0)[equipped]
+    least = np.maximum(most - supply.solar[equipped], 0)
+    paid_to_take = np.clip(values[columns.bought], least, most)
+    bought[equipped] = np.where(network.energy_cost < 0, paid_to_take, least)
+    return Dispatch(flow, bought)
+
+
+def _limit_rows(builder: Builder, most: Floats) -> Ints:
+    """A row for each finite limit, and -1 elsewhere."""
+    rows, finite = np.full(most.shape, -1), np.isfinite(most)
+    rows[finite] = builder.rows(-np.inf, most[finite])
+    return rows
+
+
+def _most_flow(network: Network, equipped: Bools) -> Floats:
+    supply = network.supply
+    fills = supply.battery_energy / supply.battery_efficiency
+    most = np.minimum(supply.battery_power * network.period_hours, fills)
+    return np.repeat(most[equipped, None], network.periods, axis=1)
+
+
+def _add_equipment(
+    builder: Builder, network: Network, draw: Draw, equipped: Bools
+) -> SupplyColumns:
+    supply, fixed, most = network.supply, draw.fixed[equipped], _most_flow(network, equipped)
+    bought = builder.columns(0.0, supply.station_limit[equipped] * network.period_hours)
+    charge, discharge = builder.columns(0.0, most), builder.columns(0.0, most)
+
+    balance = builder.rows(fixed - supply.solar[equipped], fixed)
+    builder.add(balance, bought)
+    builder.add(balance, charge, -1.0)
+    builder.add(balance, discharge)
+    # A battery feeds only cars. This row is what makes `read_dispatch`'s netting safe.
+    feeds = builder.rows(-np.inf, fixed)
+    builder.add(feeds, discharge)
+    here = equipped[draw.station]
+    place = (np.cumsum(equipped) - 1)[draw.station[here]], draw.period[here]
+    for rows in (balance, feeds):
+        builder.add(rows[place], draw.column[here], -draw.energy[here])
+
+    least, before = np.zeros(fixed.shape), np.zeros(fixed.shape)
+    least[:, -1], before[:, 0] = supply.battery_final[equipped], supply.battery_initial[equipped]
+    level = builder.columns(least, supply.battery_energy[equipped, None])
+    carried = builder.rows(before, before)
+    builder.add(carried, level)
+    builder.add(carried[:, 1:], level[:, :-1], -1.0)
+    builder.add(carried, charge, -supply.battery_efficiency[equipped, None])
+    builder.add(carried, discharge)
+    return SupplyColumns(equipped, bought, charge, discharge)
+
+
+def _add_modes(builder: Builder, network: Network, columns: SupplyColumns) -> None:
+    """Charge or discharge, but not both."""
+    tempted = gains_by_waste(network)[columns.equipped]
+    most = _most_flow(network, columns.equipped)[tempted]
+    charging = builder.binaries(len(most))
+    only_in, only_out = builder.at_most_zero(len(most)), builder.rows(-np.inf, most)
+    builder.add(only_in, columns.charge[tempted])
+    builder.add(only_in, charging, -most)
+    builder.add(only_out, columns.discharge[tempted])
+    builder.add(only_out, charging, most)
