@@ -1,1 +1,33 @@
 """What to run: scenario files, demand, real data, sweeps and the command line."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+# Bound now, or importing the module of the same name would later hide the function.
+from scenarios.generate import generate
+
+if TYPE_CHECKING:
+    from scenarios.loading import load
+    from scenarios.scenario import Scenario
+    from scenarios.sweeps import compare, load_sweep, sweep
+
+__all__ = ["Scenario", "compare", "generate", "load", "load_sweep", "sweep"]
+
+# The rest is imported on first use, so that `dpev --help` does not wait for pandas or Dask.
+_HOMES = {
+    "Scenario": "scenario",
+    "load": "loading",
+    "compare": "sweeps",
+    "load_sweep": "sweeps",
+    "sweep": "sweeps",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"scenarios.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

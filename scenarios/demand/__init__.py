@@ -1,0 +1,1 @@
+"""Where customers come from: a model, a charging log or a table."""
