@@ -28,6 +28,7 @@ _FIXES = {
     "literal_error": "Give {expected}",
     "greater_than": "Give a number above {gt:,.15g}",
     "greater_than_equal": "Give at least {ge:,.15g}",
+    "less_than": "Give a number below {lt:,.15g}",
     "less_than_equal": "Give at most {le:,.15g}",
     "too_short": "List at least {min_length}",
     "too_long": "List at most {max_length:,}",

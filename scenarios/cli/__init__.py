@@ -1,0 +1,71 @@
+"""The `dpev` command. Each command imports what it needs only when it runs."""
+
+import functools
+import importlib
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from agents.errors import InputError, NoSolutionError
+from scenarios.cli import generate, init, run, solve
+from scenarios.cli.output import BAD_INPUT, INTERRUPTED, NO_SOLUTION, tell
+
+app = typer.Typer(
+    name="dpev",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Rich's help pages take longer to import than all the rest
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"dpev {version('dpev')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _dpev(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Simulate dynamic pricing of electric-vehicle charging. Start with `dpev run`."""
+
+
+def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**options: Any) -> None:
+        try:
+            command(**options)
+        except (InputError, NoSolutionError) as error:
+            tell(f"Error: {error}")
+            raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else NO_SOLUTION) from None
+        except KeyboardInterrupt:
+            tell("Interrupted.")
+            raise typer.Exit(INTERRUPTED) from None
+
+    return guarded
+
+
+for _command in (run.run, solve.solve, init.init, generate.generate):
+    app.command()(_with_exit_status(_command))
+for _name in ("compare", "sweep", "inspect", "study", "export"):
+    if os.path.exists(os.path.join(os.path.dirname(__file__), f"{_name}.py")):
+        _module = importlib.import_module(f"scenarios.cli.{_name}")
+        app.command()(_with_exit_status(getattr(_module, _name)))
+
+
+def main() -> None:
+    # A station's name must not end a run on a console that cannot show it.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="dpev")

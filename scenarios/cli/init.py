@@ -1,0 +1,6 @@
+"""`dpev init`."""
+
+
+def init() -> None:
+    """Write a commented scenario."""
+    raise NotImplementedError
