@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.pricing.arrays import Floats, Ints
 from agents.pricing.choice import COMPETITOR
+from agents.pricing.network import Network
 from agents.pricing.problem import CLOSED, Dispatch, Plan, Problem
 
 TOLERANCE = 1e-6  # on plugs and energy; money and ties are exact
@@ -36,10 +37,8 @@ def verify(problem: Problem, plan: Plan) -> Figures:
         bought = plan.dispatch.bought
     else:
         _require(supply.battery_final <= supply.battery_initial + TOLERANCE, "a battery ends low")
-    power = bought / network.period_hours
-    load = power.sum(axis=0) + supply.background
-    _require(_at_most(power, supply.station_limit), "a station's connection is overloaded")
-    _require(_at_most(load, supply.grid_limit), "the grid limit is broken")
+    _require(np.array(within_limits(network, bought)), "a grid or station limit is broken")
+    load = bought.sum(axis=0) / network.period_hours + supply.background
 
     buys = plan.choice >= 0
     paid = network.menu[plan.price[problem.list_offer[plan.choice[buys]]]]
@@ -49,6 +48,14 @@ def verify(problem: Problem, plan: Plan) -> Figures:
     profit = revenue - energy_cost
     objective = profit - float(problem.peak_cost @ peaks)
     return Figures(objective, revenue, energy_cost, profit, float(peaks.max()))
+
+
+def within_limits(network: Network, bought: Floats) -> bool:
+    """Whether buying this much [station, period] keeps every connection and the grid limit."""
+    supply, power = network.supply, bought / network.period_hours
+    load = power.sum(axis=0) + supply.background
+    pairs = ((power, supply.station_limit), (load, supply.grid_limit))
+    return all((used <= limit + TOLERANCE * (1 + used)).all() for used, limit in pairs)
 
 
 def appeals_at(problem: Problem, price: Ints) -> tuple[Ints, Ints]:
@@ -86,10 +93,6 @@ def _check_dispatch(problem: Problem, dispatch: Dispatch, drawn: Floats) -> None
     _require(charge >= -slack, "a battery gives more than it holds")
     _require(charge <= supply.battery_energy[:, None] + slack, "a battery is overcharged")
     _require(charge[:, -1] >= supply.battery_final - slack[:, -1], "a battery ends low")
-
-
-def _at_most(power: Floats, limit: Floats) -> np.ndarray:
-    return power <= limit + TOLERANCE * (1 + power)
 
 
 def _require(holds: np.ndarray, broken: str) -> None:
