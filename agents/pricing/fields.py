@@ -104,7 +104,9 @@ class Keys:
 
 
 def check_list(field: str, value: Any, of: str, most: int) -> Sequence[Any]:
-    if not isinstance(value, list | tuple):
+    if not isinstance(value, (list, tuple)):
+        if isinstance(value, np.ndarray):
+            return check_list(field, value.tolist(), of, most)
         raise wrong(field, value, f"Give a list of {of}.")
     if len(value) > most:
         raise wrong(field, value, f"Give at most {most:,}.")

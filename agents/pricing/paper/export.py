@@ -1,0 +1,127 @@
+"""Write a formulation as a file that other solvers read."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+
+from agents.errors import InputError, suggest
+from agents.files import write_whole
+from agents.pricing.paper.bilevel import build_relaxation
+from agents.pricing.paper.data import Data
+from agents.pricing.paper.kkt import build_kkt_bigm, build_kkt_sos1
+from agents.pricing.paper.shared import Model
+from agents.pricing.paper.single_level import build_single_level
+from agents.pricing.problem import Problem
+
+FORMAT = "dpev-export/1"
+_BUILDERS = {
+    "sl": build_single_level,
+    "kkt-bigm": build_kkt_bigm,
+    "kkt-sos1": build_kkt_sos1,
+    "bilevel": build_relaxation,
+}
+FORMULATIONS = ("exact", *_BUILDERS)
+_COMMENT = {".lp": "\\", ".mps": "*"}
+_CUSTOMER_ROWS = ("one_choice", "budget", "posted_price")
+
+
+def build_model(problem: Problem, method: str) -> Model:
+    """A formulation as a Pyomo model. For `bilevel`, both levels' rows and the provider's aim."""
+    if method not in FORMULATIONS:
+        raise InputError(f"method {method!r} has no formulation. {suggest(method, FORMULATIONS)}")
+    if method == "exact":
+        from agents.pricing.milp.tight_pyomo import build_tight
+
+        return build_tight(problem)
+    return _BUILDERS[method](Data(problem))
+
+
+def export_model(problem: Problem, method: str, path: Path) -> list[Path]:
+    """Write LP or MPS, as the name ends, and for `bilevel` MibS's auxiliary file beside it."""
+    suffix = path.suffix.lower()
+    if suffix not in _COMMENT:
+        raise InputError(f"{path}: the ending {path.suffix!r} is no format. Use .lp or .mps.")
+    if method == "bilevel" and suffix != ".mps":
+        raise InputError(f"{path}: the bilevel problem is written as MPS. End the name in .mps.")
+    paths = [path, path.with_suffix(".aux")] if method == "bilevel" else [path]
+    for taken in paths:
+        if taken.exists() and not _is_export(taken):
+            raise InputError(f"{taken}: exists and is not a dpev export. Choose another name.")
+    if method == "bilevel":
+        text, auxiliary = _for_mibs(Data(problem))
+        write_whole(paths[1], auxiliary)
+    else:
+        text, _ = _render(build_model(problem, method), suffix)
+    write_whole(path, f"{_COMMENT[suffix]} {FORMAT} {method}\n{text}")
+    return paths
+
+
+def _is_export(path: Path) -> bool:
+    """The auxiliary format has no comments, so the MPS file beside it speaks for it."""
+    marked = path.with_suffix(".mps") if path.suffix == ".aux" else path
+    if not (path.is_file() and marked.is_file()):
+        return False
+    try:
+        with marked.open("rb") as file:
+            return b" dpev-export/" in file.readline(80)
+    except OSError:
+        return False
+
+
+def _render(model: Model, suffix: str, **options: Any) -> tuple[str, dict[str, Any]]:
+    """The file's text, and the model's component for each name in it."""
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, f"model{suffix}")
+        _, number = model.write(str(draft), io_options={"symbolic_solver_labels": True, **options})
+        symbols = model.solutions.symbol_map[number]
+        return draft.read_text(), {**symbols.bySymbol, **symbols.aliases}
+
+
+def _for_mibs(data: Data) -> tuple[str, str]:
+    """MibS's reader takes every MPS file to minimise, and rows are given as inequalities."""
+    model = build_relaxation(data)
+    model.objective.expr, model.objective.sense = -model.objective.expr, pyo.minimize
+    for name in ("one_price", "energy_bought", "one_choice"):
+        _split_equalities(model.component(name))
+    text, named = _render(model, ".mps", skip_objective_sense=True)
+
+    cost = {id(model.y[purchase.key]): purchase.cost for _, purchase in data.purchases()}
+    cost |= {id(model.a[buyer.index]): buyer.budget for buyer in data.buyers}
+    own_rows = {id(row) for name in _CUSTOMER_ROWS for row in model.component(name).values()}
+    row_names, column_names = _names_in_order(text)
+    rows = [i for i, name in enumerate(row_names) if id(named.get(name)) in own_rows]
+    costs = {i: cost.get(id(named.get(name))) for i, name in enumerate(column_names)}
+    columns = [i for i, value in costs.items() if value is not None]
+    lines = [
+        f"N {len(columns)}",
+        f"M {len(rows)}",
+        *(f"LC {i}" for i in columns),
+        *(f"LR {i}" for i in rows),
+        *(f"LO {costs[i]}" for i in columns),
+        "OS 1",
+    ]
+    return text, "\n".join(lines) + "\n"
+
+
+def _split_equalities(rows: Any) -> None:
+    for index, row in list(rows.items()):
+        if row.equality:
+            body, value = row.body, row.upper
+            row.set_value(body <= value)
+            rows[index, "at_least"] = body >= value
+
+
+def _names_in_order(mps: str) -> tuple[list[str], list[str]]:
+    """The rows, without the objective, and the columns, as a reader numbers them."""
+    section, rows, columns = "", [], {}
+    for line in mps.splitlines():
+        words = line.split()
+        if not line.startswith(" "):
+            section = line.strip()
+        elif section == "ROWS" and words[0] != "N":
+            rows.append(words[1])
+        elif section == "COLUMNS" and "'MARKER'" not in words:
+            columns[words[0]] = True
+    return rows, list(columns)
