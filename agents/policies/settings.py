@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from agents.policies.view import Information, Policy
+from agents.pricing.problem import Options
 
 
 @dataclass(frozen=True)
@@ -19,3 +20,6 @@ class ProviderSettings:
     # One price for `flat`, or 24 by local hour for `time-of-use`; None fits one to the forecast.
     flat_price: float | None = None
     hourly_prices: Sequence[float] | None = None
+
+    def options(self, seed: int) -> Options:
+        return Options(self.time_limit, seed, self.effort, self.solver)

@@ -1,0 +1,79 @@
+"""The grid limits that a plan has to keep, and the events that lower them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from agents.policies.view import DemandResponse
+from agents.pricing.arrays import Floats
+from agents.pricing.network import Network
+from agents.pricing.solution import Solution
+from agents.pricing.verify import within_limits
+
+RELAXED = "Bookings already broke a limit, so the plan only kept the breach from growing."
+
+
+def with_events(network: Network, events: Sequence[DemandResponse]) -> Network:
+    limit = network.supply.grid_limit.copy()
+    for event in events:
+        during = slice(max(event.start, 0), event.end)
+        limit[during] = np.minimum(limit[during], event.limit)
+    return replace(network, supply=replace(network.supply, grid_limit=limit))
+
+
+def can_keep(network: Network, booked_energy: Floats) -> bool:
+    """Whether the limits hold if nothing more is sold."""
+    supply = network.supply
+    must_charge = (supply.battery_final > supply.battery_initial).any()
+    if not must_charge and within_limits(network, np.maximum(booked_energy - supply.solar, 0)):
+        return True
+    if not supply.battery_energy.any():
+        return False
+    from agents.pricing.dispatch import best_dispatch
+
+    free = np.zeros(network.billing_periods)
+    return best_dispatch(network, booked_energy, free, free) is not None
+
+
+def keepable(network: Network, booked_energy: Floats) -> tuple[Network, tuple[str, ...]]:
+    """The network, with its limits raised to what bookings make unavoidable, and a note if so."""
+    if can_keep(network, booked_energy):
+        return network, ()
+    supply = network.supply
+    power = np.maximum(booked_energy - supply.solar, 0) / network.period_hours
+    supply = replace(
+        supply,
+        station_limit=np.maximum(supply.station_limit, power),
+        grid_limit=np.maximum(supply.grid_limit, power.sum(axis=0) + supply.background),
+        battery_final=np.minimum(supply.battery_final, supply.battery_initial),
+    )
+    return replace(network, supply=supply), (RELAXED,)
+
+
+def best_over_events(
+    network: Network,
+    booked_energy: Floats,
+    events: Sequence[DemandResponse],
+    solve: Callable[[Network], Solution],
+) -> Solution:
+    """Keep every event that can be kept, then drop in turn each that costs more than it pays."""
+
+    def worth(kept: list[DemandResponse]) -> tuple[float, Solution]:
+        solution = solve(with_events(network, kept))
+        if solution.objective is None:
+            return -np.inf, solution
+        return solution.objective + sum(event.payment + event.penalty for event in kept), solution
+
+    kept: list[DemandResponse] = []
+    for event in events:
+        in_view = event.start < network.periods
+        if in_view and can_keep(with_events(network, [*kept, event]), booked_energy):
+            kept.append(event)
+    most, best = worth(kept)
+    for event in tuple(kept):
+        others = [other for other in kept if other is not event]
+        value, solution = worth(others)
+        if value > most:
+            most, best, kept = value, solution, others
+    return best
