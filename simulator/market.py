@@ -86,6 +86,26 @@ class Market:
     assumptions: tuple[str, ...] = ()  # values that the data did not give
     warnings: tuple[str, ...] = ()
 
+    @property
+    def everyone(self) -> Customers:
+        """Those who book, and then the walk-ins."""
+        if self.walk_ins is None:
+            return self.customers
+        return Customers.join([self.customers, self.walk_ins.customers])
+
+    def times(self, periods: int) -> pd.DatetimeIndex | None:
+        """When each period starts, in the local zone."""
+        if self.start is None:
+            return None
+        return self.start + pd.to_timedelta(np.arange(periods) * self.network.period_minutes, "min")
+
+    def hours(self, periods: int) -> Floats:
+        """The local time of day at each period's start. Without a calendar, period 0 is 00:00."""
+        times = self.times(periods)
+        if times is None:
+            return np.arange(periods) * self.network.period_hours % 24
+        return np.asarray(times.hour + times.minute / 60, np.float64)
+
 
 class MarketSource(Protocol):
     """What `simulate` needs of a scenario."""

@@ -1,0 +1,31 @@
+"""The other place to charge. It never fills up."""
+
+from dataclasses import replace
+
+import mesa
+import numpy as np
+
+from agents.customer import Customer
+from agents.pricing.customers import Customers
+
+
+def facing_tariff(customers: Customers, tariff: float | None) -> Customers:
+    """With budgets no higher than the competitor's bill, which nobody would pay more than."""
+    if tariff is None:
+        return customers
+    bill = np.round(tariff * customers.energy, 10)  # the decimal product, so that ties are exact
+    return replace(customers, budget=np.minimum(customers.budget, bill))
+
+
+class Competitor(mesa.Agent):
+    def __init__(self, model: mesa.Model, tariff: float | None) -> None:
+        super().__init__(model)
+        self.tariff = tariff
+
+    def compete_for(self, customers: Customers) -> Customers:
+        return facing_tariff(customers, self.tariff)
+
+    def serve(self, customer: Customer) -> float:
+        """Take a customer whom the provider lost, and return what they pay."""
+        customer.remove()
+        return customer.budget

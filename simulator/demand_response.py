@@ -1,0 +1,51 @@
+"""Demand-response events: which are known, and whether each was kept."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from agents.policies.view import DemandResponse
+from simulator.energy import exceeds
+from simulator.ledger import Ledger
+
+
+class Events:
+    def __init__(self, events: Sequence[DemandResponse], periods: int) -> None:
+        """An event that outlasts the run is judged on the part within it."""
+        within = (replace(e, start=max(e.start, 0), end=min(e.end, periods)) for e in events)
+        self.all = tuple(event for event in within if event.start < event.end)
+        self.kept: dict[int, bool] = {}  # by position in `all`, once settled
+        self._ahead = sorted(range(len(self.all)), key=self._known_from, reverse=True)
+        self._open: list[int] = []
+
+    def _known_from(self, number: int) -> int:
+        return min(self.all[number].announced, self.all[number].start)
+
+    def announced(self, period: int) -> tuple[DemandResponse, ...]:
+        """Those known and not yet settled, with `period` as period 0."""
+        return tuple(
+            replace(
+                event,
+                start=max(event.start - period, 0),
+                end=event.end - period,
+                announced=event.announced - period,
+            )
+            for event in (self.all[number] for number in self._unsettled(period))
+        )
+
+    def settle(self, ledger: Ledger) -> None:
+        """Judge the period just closed. The first breach costs the penalty and ends the event."""
+        period = ledger.periods - 1
+        for number in self._unsettled(period):
+            event = self.all[number]
+            if period >= event.start and exceeds(ledger.load[period], event.limit):
+                self.kept[number] = False
+                ledger.demand_response[period] -= event.penalty
+            elif period == event.end - 1:
+                self.kept[number] = True
+                ledger.demand_response[period] += event.payment
+
+    def _unsettled(self, period: int) -> list[int]:
+        while self._ahead and self._known_from(self._ahead[-1]) <= period:
+            self._open.append(self._ahead.pop())
+        self._open = sorted(number for number in self._open if number not in self.kept)
+        return self._open
