@@ -85,6 +85,11 @@ class Drivers:
         steps = shifts_needed(longest, self.layout.neighbours)
         return np.arange(-steps, steps + 1) * self.shift
 
+    @property
+    def reach(self) -> int:
+        """How many periods after its first choice a list may go, at most."""
+        return _NEVER // 2 if self.family == "scatter" else int(self.shifts[-1])
+
     def draw(self, rng: np.random.Generator, segment: Ints, day: Day, label: str) -> Customers:
         """One day's customers, one for each item of `segment`."""
         size = rng.random(len(segment))  # a larger charge also takes longer

@@ -25,12 +25,6 @@ FORMAT = "dpev-scenario/1"
 DEFAULT_MENU = (0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6)
 
 
-def _format(name: str) -> str:
-    if name != FORMAT:
-        raise ValueError(f"This version reads {FORMAT!r}. Give that, or upgrade dpev")
-    return name
-
-
 def _zone(name: str) -> str:
     try:
         zoneinfo.ZoneInfo(name)
@@ -132,7 +126,7 @@ class UnitSettings(Section):
 
 
 class Settings(Section):
-    format: Annotated[str, AfterValidator(_format)] = key(FORMAT, "", "The version of the format.")
+    format: Literal["dpev-scenario/1"] = key(FORMAT, "", "The version of the format.")
     name: f.Name | None = key(None, "", "The title of results. Unset: the file's name.")
     seed: f.Whole = key(0, "", "Fixes all that is drawn, except the stations.", ge=0)
     timezone: Annotated[f.Name, AfterValidator(_zone)] | None = key(

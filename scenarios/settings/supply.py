@@ -89,6 +89,9 @@ class SolarSettings(FromTimedFile):
         None, "kW", "The panels' size at each station. Unset: none, or as in `file`."
     )
     file: f.Name | None = key(None, "path", "A solar profile. Unset: a clear-sky curve.")
+    file_peak_kw: float | None = key(
+        None, "kW", "The size of the panels in `file`, if it does not say.", gt=0
+    )
     stations: list[f.Name] | None = key(None, "ids", "The stations that have panels. Unset: all.")
     latitude: float = key(50, "degrees", "For the clear-sky curve.", ge=-90, le=90)
     clearness: f.Share = key(0.8, "share", "The part of the clear-sky curve that is delivered.")

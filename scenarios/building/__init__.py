@@ -1,0 +1,1 @@
+"""From checked settings and data to the market of a run."""

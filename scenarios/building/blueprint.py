@@ -1,0 +1,66 @@
+"""The part of a market that no seed changes, and the draw of the rest."""
+
+import copy
+from dataclasses import dataclass
+from typing import Any
+
+from agents.policies.settings import ProviderSettings
+from agents.pricing.network import Network
+from scenarios.building.events import demand_response, disturbances
+from scenarios.building.solar import solar_forecast
+from scenarios.building.walk_ins import WalkInModel
+from scenarios.clock import Calendar, Clock
+from scenarios.demand.sources import Demand, with_errors
+from scenarios.notes import Notes
+from scenarios.settings.schema import Settings
+from simulator.market import Market, Units
+
+
+@dataclass(eq=False)
+class Blueprint:
+    settings: Settings  # with a value for each default that depends on the data
+    clock: Clock
+    network: Network
+    demand: Demand
+    walk_ins: WalkInModel | None
+    notes: Notes
+
+    def __post_init__(self) -> None:
+        self.events = demand_response(self.settings.grid.events, self.clock, self.network.periods)
+        self.disturbances = disturbances(self.settings, self.clock, self.network.stations)
+        self.resolved: dict[str, Any] = self.settings.model_dump(mode="json")
+
+    def market(self, seed: int) -> Market:
+        settings, clock, network = self.settings, self.clock, self.network
+        of_network = {"menu", "billing", "horizon", "closure"}
+        solar_error = settings.solar.forecast_error
+        return Market(
+            name=str(settings.name),
+            network=network.window(0, network.periods),
+            customers=self.demand.customers(seed),
+            forecast=with_errors(self.demand.forecast(seed), settings.forecast, seed),
+            provider=ProviderSettings(**settings.provider.model_dump(exclude=of_network)),
+            regular_periods=clock.periods,
+            horizon=settings.provider.horizon or clock.periods,
+            start=clock.starts(1)[0] if isinstance(clock, Calendar) else None,
+            solar_forecast=solar_forecast(network.supply.solar, solar_error, clock, seed),
+            events=self.events,
+            competitor_price=settings.competitor.price,
+            disturbances=self.disturbances,
+            walk_ins=self.walk_ins.draw(seed) if self.walk_ins else None,
+            units=Units(**settings.units.model_dump()),
+            settings=copy.deepcopy(self.resolved) | {"seed": seed},
+            assumptions=tuple(self.notes.assumptions),
+            warnings=tuple(self.notes.warnings),
+        )
+
+
+def filled(settings: Settings, defaults: dict[str, Any]) -> Settings:
+    """With a value for each of these dotted keys that the user left unset."""
+    for dotted, value in defaults.items():
+        name, _, key = dotted.rpartition(".")
+        section = getattr(settings, name) if name else settings
+        if key not in section.model_fields_set or getattr(section, key) is None:
+            section = section.model_copy(update={key: value})
+            settings = settings.model_copy(update={name: section}) if name else section
+    return settings

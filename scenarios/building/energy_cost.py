@@ -1,0 +1,33 @@
+"""What energy costs the provider in each period."""
+
+import numpy as np
+
+from agents.pricing.arrays import Floats
+from scenarios.building.series import over_run
+from scenarios.clock import Calendar
+from scenarios.data_files import DataFiles
+from scenarios.notes import Notes
+from scenarios.settings.schema import Settings
+
+_READER_OPTIONS = {"columns", "zone", "unit", "date_order", "decimal", "encoding", "sheet"}
+
+
+def energy_cost(
+    settings: Settings, files: DataFiles, calendar: Calendar, periods: int, notes: Notes
+) -> tuple[Floats, str]:
+    """The cost per kWh, and its currency if a file names one."""
+    energy = settings.energy
+    if energy.prices is None:
+        if "price" not in energy.model_fields_set:
+            notes.assumptions.append(f"Energy costs {energy.price[0]:g} per kWh (energy.price).")
+        cost, currency = calendar.by_hour(energy.price, periods), ""
+    else:
+        from scenarios.readers import read_prices
+
+        options = energy.model_dump(include=_READER_OPTIONS)
+        zone = energy.timezone or calendar.zone
+        prices = files.read("energy.prices", energy.prices, read_prices, timezone=zone, **options)
+        notes.warnings += prices.warnings
+        cost = over_run(prices.per_kwh, energy.prices, energy.fill_gaps, calendar, periods, notes)
+        currency = prices.currency or ""
+    return np.round(cost + energy.surcharge, 9), currency

@@ -1,0 +1,56 @@
+"""The demand model that a scenario's settings describe."""
+
+import numpy as np
+
+from scenarios.demand.drivers import Drivers, Segment, two_humps
+from scenarios.demand.layout import Layout
+from scenarios.notes import spanned
+from scenarios.settings.demand import DemandSettings, SegmentSettings
+
+
+def segments_of(demand: DemandSettings, period_minutes: float) -> tuple[Segment, ...]:
+    given = demand.segments or {"all": SegmentSettings()}
+    return tuple(_segment(name, own, demand, period_minutes) for name, own in given.items())
+
+
+def drivers_of(demand: DemandSettings, layout: Layout, period_minutes: float) -> Drivers:
+    shift = max(1, round(demand.shift_minutes / period_minutes))
+    segments = segments_of(demand, period_minutes)
+    return Drivers(segments, layout, demand.family, shift, demand.money_step)
+
+
+def drawn_traits(demand: DemandSettings) -> list[str]:
+    """In words, what is drawn for the customers of a log."""
+
+    def span(trait: str) -> str:
+        own = [getattr(segment, trait) for segment in demand.segments.values()] or [None]
+        values = [value for each in own for value in each or getattr(demand, trait)]
+        return spanned([min(values), max(values)])
+
+    each = ", by segment" if demand.segments else ""
+    return [
+        f"Budgets are drawn{each}: {span('budget_per_kwh')} per kWh (demand.budget_per_kwh).",
+        f"Second choices are drawn{each}: lists of {span('list_length')} slots, with an "
+        f"inconvenience of {span('inconvenience')} for each step down "
+        "(demand.list_length, demand.inconvenience).",
+        f"Booking lead times are drawn{each}: {span('lead_hours')} hours (demand.lead_hours).",
+    ]
+
+
+def _segment(
+    name: str, own: SegmentSettings, demand: DemandSettings, period_minutes: float
+) -> Segment:
+    traits = demand.model_copy(update=own.model_dump(exclude_none=True, exclude={"share"}))
+    hours = two_humps() if traits.hours is None else np.array(traits.hours)
+    return Segment(
+        name=name,
+        share=own.share,
+        hours=hours / hours.sum(),
+        budget=traits.budget_per_kwh,
+        inconvenience=traits.inconvenience,
+        energy=traits.energy,
+        duration=[minutes / period_minutes for minutes in traits.duration_minutes],
+        lead=[round(lead * 60 / period_minutes) for lead in traits.lead_hours],
+        list_length=traits.list_length,
+        weekend_factor=traits.weekend_factor,
+    )

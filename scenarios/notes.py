@@ -1,0 +1,27 @@
+"""What a run should tell its reader about the scenario."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Notes:
+    assumptions: list[str] = field(default_factory=list)  # values that the data did not give
+    warnings: list[str] = field(default_factory=list)
+
+
+class SettingError(ValueError):
+    """A setting that does not fit the others, or the data. The scenario's name is added later."""
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def spanned(span: Sequence[float]) -> str:
+    return f"{span[0]:g}" if span[0] == span[-1] else f"{span[0]:g} to {span[-1]:g}"
+
+
+def a_few(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
+    return ", ".join(repr(name) for name in names[:3]) + more
