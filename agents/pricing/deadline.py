@@ -2,6 +2,10 @@
 
 import math
 import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 
 class Deadline:
@@ -29,3 +33,10 @@ class Deadline:
 
     def within(self, seconds: float) -> "Deadline":
         return Deadline(min(self.remaining, seconds))
+
+    def watch(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, and a TimeoutError if the deadline passes among them."""
+        for item in items:
+            if self.passed:
+                raise TimeoutError
+            yield item

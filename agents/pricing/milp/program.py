@@ -64,6 +64,12 @@ class Builder:
     def at_most_zero(self, count: int) -> Ints:
         return self.rows(-np.inf, np.zeros(count))
 
+    def limits(self, most: Floats) -> Ints:
+        """A row for each finite limit, and -1 elsewhere."""
+        rows, finite = np.full(most.shape, -1), np.isfinite(most)
+        rows[finite] = self.rows(-np.inf, most[finite])
+        return rows
+
     def add(self, row: ArrayLike, column: ArrayLike, value: ArrayLike = 1.0) -> None:
         """Terms in one place add up. A negative row or column stands for none."""
         _append(self._terms, 0, row, column, value)

@@ -32,6 +32,7 @@ class SupplyColumns:
     bought: Ints
     charge: Ints
     discharge: Ints
+    charging: Ints  # the mode, or -1 where none is needed
 
 
 def equipped_stations(network: Network) -> Bools:
@@ -46,7 +47,13 @@ def gains_by_waste(network: Network) -> Bools:
 
 
 def add_supply(
-    builder: Builder, network: Network, draw: Draw, peak: Ints, *, modes: bool = True
+    builder: Builder,
+    network: Network,
+    draw: Draw,
+    peak: Ints,
+    *,
+    peak_step: float = 1.0,
+    modes: bool = True,
 ) -> SupplyColumns:
     """`peak` is the column of each billing period's peak, or -1 where it costs nothing."""
     supply, hours, equipped = network.supply, network.period_hours, equipped_stations(network)
@@ -63,12 +70,12 @@ def add_supply(
     builder.earn(columns.bought, -network.energy_cost)
 
     room = np.where(equipped[:, None], np.inf, supply.station_limit - draw.fixed / hours)
-    builder.add(_limit_rows(builder, room)[station, period], column, energy / hours)
+    builder.add(builder.limits(room)[station, period], column, energy / hours)
 
     base, peak_of = fixed / hours + supply.background, peak[network.billing]
-    grid_rows = _limit_rows(builder, supply.grid_limit - base)
-    peak_rows = _limit_rows(builder, np.where(peak_of >= 0, -base, np.inf))
-    builder.add(peak_rows, peak_of, -1.0)
+    grid_rows = builder.limits(supply.grid_limit - base)
+    peak_rows = builder.limits(np.where(peak_of >= 0, -base, np.inf))
+    builder.add(peak_rows, peak_of, -peak_step)
     for rows in (grid_rows, peak_rows):
         builder.add(rows[period], column, energy / hours)
         builder.add(rows, columns.bought, 1 / hours)
@@ -78,38 +85,38 @@ def add_supply(
 def read_dispatch(
     network: Network, drawn: Floats, columns: SupplyColumns, values: Floats
 ) -> Dispatch:
-    """Where a solution charges and discharges at once, keep the net change in the battery."""
-    supply, equipped = network.supply, columns.equipped
+    flows = (columns.bought, columns.charge, columns.discharge)
+    return netted_dispatch(network, drawn, *(values[flow] for flow in flows))
+
+
+def netted_dispatch(
+    network: Network, drawn: Floats, purchase: Floats, charge: Floats, discharge: Floats
+) -> Dispatch:
+    """From the equipped stations' flows. Of charging and discharging at once, keep the net."""
+    supply, equipped = network.supply, equipped_stations(network)
     efficiency = supply.battery_efficiency[equipped, None]
-    stored = efficiency * values[columns.charge] - values[columns.discharge]
+    stored = efficiency * charge - discharge
     flow, bought = np.zeros(drawn.shape), drawn.copy()
     flow[equipped] = np.where(stored > 0, stored / efficiency, stored)
     flow[np.abs(flow) < 1e-12] = 0.0
     most = np.maximum(drawn + flow, 0)[equipped]
     least = np.maximum(most - supply.solar[equipped], 0)
-    paid_to_take = np.clip(values[columns.bought], least, most)
-    bought[equipped] = np.where(network.energy_cost < 0, paid_to_take, least)
+    bought[equipped] = np.where(network.energy_cost < 0, np.clip(purchase, least, most), least)
     return Dispatch(flow, bought)
 
 
-def _limit_rows(builder: Builder, most: Floats) -> Ints:
-    """A row for each finite limit, and -1 elsewhere."""
-    rows, finite = np.full(most.shape, -1), np.isfinite(most)
-    rows[finite] = builder.rows(-np.inf, most[finite])
-    return rows
-
-
-def _most_flow(network: Network, equipped: Bools) -> Floats:
+def most_flow(network: Network) -> Floats:
+    """[station]: the energy that can go into or out of its battery in one period."""
     supply = network.supply
     fills = supply.battery_energy / supply.battery_efficiency
-    most = np.minimum(supply.battery_power * network.period_hours, fills)
-    return np.repeat(most[equipped, None], network.periods, axis=1)
+    return np.minimum(supply.battery_power * network.period_hours, fills)
 
 
 def _add_equipment(
     builder: Builder, network: Network, draw: Draw, equipped: Bools
 ) -> SupplyColumns:
-    supply, fixed, most = network.supply, draw.fixed[equipped], _most_flow(network, equipped)
+    supply, fixed = network.supply, draw.fixed[equipped]
+    most = np.broadcast_to(most_flow(network)[equipped, None], fixed.shape)
     bought = builder.columns(0.0, supply.station_limit[equipped] * network.period_hours)
     charge, discharge = builder.columns(0.0, most), builder.columns(0.0, most)
 
@@ -117,7 +124,7 @@ def _add_equipment(
     builder.add(balance, bought)
     builder.add(balance, charge, -1.0)
     builder.add(balance, discharge)
-    # A battery feeds only cars. This row is what makes `read_dispatch`'s netting safe.
+    # A battery feeds only cars. This row is what makes `netted_dispatch` safe.
     feeds = builder.rows(-np.inf, fixed)
     builder.add(feeds, discharge)
     here = equipped[draw.station]
@@ -133,14 +140,14 @@ def _add_equipment(
     builder.add(carried[:, 1:], level[:, :-1], -1.0)
     builder.add(carried, charge, -supply.battery_efficiency[equipped, None])
     builder.add(carried, discharge)
-    return SupplyColumns(equipped, bought, charge, discharge)
+    return SupplyColumns(equipped, bought, charge, discharge, np.full(fixed.shape, -1))
 
 
 def _add_modes(builder: Builder, network: Network, columns: SupplyColumns) -> None:
     """Charge or discharge, but not both."""
     tempted = gains_by_waste(network)[columns.equipped]
-    most = _most_flow(network, columns.equipped)[tempted]
-    charging = builder.binaries(len(most))
+    most = most_flow(network)[columns.equipped][np.nonzero(tempted)[0]]
+    charging = columns.charging[tempted] = builder.binaries(len(most))
     only_in, only_out = builder.at_most_zero(len(most)), builder.rows(-np.inf, most)
     builder.add(only_in, columns.charge[tempted])
     builder.add(only_in, charging, -most)
