@@ -10,7 +10,7 @@ import pyarrow.csv
 
 # A spreadsheet runs a cell that starts like this. The apostrophe that stops it needs one as well,
 # or reading could not tell whose it is.
-_NEEDS_APOSTROPHE = r"^(\s*[=+\-@]|['\t\r\n])"
+_NEEDS_APOSTROPHE = r"^(?:\s*[=+\-@]|['\t\r\n])"
 _NEEDS_QUOTES = r'[",;\t\r\n]'
 _ARROW_TYPES = {
     "str": pa.string(),
