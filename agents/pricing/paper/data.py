@@ -12,9 +12,11 @@ from agents.pricing.deadline import Deadline
 from agents.pricing.problem import Problem
 
 MAX_PURCHASES = 1_000_000
+_LARGEST_PLAIN_COST = 10_000  # times a solver's tolerance, still far below a difference of 1
 
 Key = tuple[int, int, int]  # customer, rank, price
 Slot = tuple[int, int]  # station, period
+_Costs = tuple[list[list[int]], int]  # a customer's costs by entry and price, and their budget
 
 
 class OutOfTime(Exception):
@@ -34,11 +36,11 @@ class Purchase:
 
 @dataclass(frozen=True, slots=True)
 class Buyer:
-    """A customer, with their costs and budget replaced by their places in order, from 1.
+    """A customer. Their costs and budget are whole numbers, so no tolerance blurs a near tie.
 
-    A choice depends only on how those numbers compare. The places come from exact arithmetic, so
-    equal costs stay equal, and unequal ones differ by at least 1, which no solver's tolerance
-    blurs. They express the rank rule as well as the cost rule.
+    Small whole money, as in the paper, is kept as it is. Otherwise each amount is replaced by its
+    place in order, from 1: a choice depends only on how the amounts compare. The places come from
+    exact arithmetic, and express the rank rule as well as the cost rule.
     """
 
     index: int
@@ -61,6 +63,7 @@ class Data:
         self.closing = len(self.network.menu)
         self.prices = range(self.closing + self.network.closure)
         _require_supported(problem, len(self.prices))
+        self._plain_prices = _plain_prices(problem)
         self.buyers = [self._buyer(u) for u in range(len(problem.customers))]
 
     def check_time(self) -> None:
@@ -88,7 +91,7 @@ class Data:
 
     @cached_property
     def sales_in_period(self) -> dict[int, list[tuple[Buyer, Key]]]:
-        sales = defaultdict(list)
+        sales: dict[int, list[tuple[Buyer, Key]]] = defaultdict(list)
         for (_, t), in_slot in self.sales.items():
             sales[t] += in_slot
         return dict(sorted(sales.items()))
@@ -100,18 +103,41 @@ class Data:
     def _buyer(self, u: int) -> Buyer:
         self.check_time()
         problem, customers = self.problem, self.problem.customers
-        first, end = customers.list_start[u : u + 2].tolist()
-        appeals = problem.appeal[first:end].tolist()
-        order = sorted({0}.union(*appeals), reverse=True)
-        place = {appeal: n for n, appeal in enumerate(order, start=1)}
+        entries = range(*customers.list_start[u : u + 2].tolist())
+        costs, budget = (self._money if self._plain_prices else self._places)(u, entries)
         purchases = []
-        for entry, row in enumerate(appeals, start=first):
+        for entry, row in zip(entries, costs, strict=True):
             rank, offer = int(customers.list_rank[entry]), int(problem.list_offer[entry])
-            costs = [*(place[appeal] for appeal in row), len(order) + 1]
-            purchases += [Purchase((u, rank, p), entry, offer, p, costs[p]) for p in self.prices]
+            purchases += [Purchase((u, rank, p), entry, offer, p, row[p]) for p in self.prices]
         weight = float(problem.weight[u])
         energy = weight * float(customers.energy[u])
-        return Buyer(u, purchases, place[0], weight, energy, int(customers.duration[u]))
+        return Buyer(u, purchases, budget, weight, energy, int(customers.duration[u]))
+
+    def _money(self, u: int, entries: range) -> _Costs:
+        customers = self.problem.customers
+        energy, step = int(customers.energy[u]), int(customers.inconvenience[u])
+        ranks = customers.list_rank[entries.start : entries.stop].tolist()
+        costs = [[price * energy + rank * step for price in self._plain_prices] for rank in ranks]
+        return costs, int(customers.budget[u])
+
+    def _places(self, _: int, entries: range) -> _Costs:
+        appeals = self.problem.appeal[entries.start : entries.stop].tolist()
+        order = sorted({0}.union(*appeals), reverse=True)
+        place = {appeal: n for n, appeal in enumerate(order, start=1)}
+        return [[*(place[appeal] for appeal in row), len(order) + 1] for row in appeals], place[0]
+
+
+def _plain_prices(problem: Problem) -> list[int]:
+    """The menu and the closing price if every cost is small, whole and above 0; else nothing."""
+    menu, customers = problem.network.menu, problem.customers
+    amounts = (menu, customers.energy, customers.budget, customers.inconvenience)
+    if problem.network.choice_rule != "cost" or menu[0] <= 0 or any((x % 1).any() for x in amounts):
+        return []
+    closing = (customers.budget // customers.energy).max(initial=menu[-1]) + 1
+    detour = customers.inconvenience.max(initial=0) * customers.list_rank.max(initial=0)
+    if closing * customers.energy.max(initial=1) + detour > _LARGEST_PLAIN_COST:
+        return []
+    return [int(price) for price in (*menu, closing)]
 
 
 def _require_supported(problem: Problem, prices: int) -> None:

@@ -1,5 +1,7 @@
 """Write a formulation as a file that other solvers read."""
 
+import os
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -8,29 +10,53 @@ import pyomo.environ as pyo
 
 from agents.errors import InputError, suggest
 from agents.files import write_whole
+from agents.pricing.instance import Instance
+from agents.pricing.instance_file import read_instance
+from agents.pricing.methods import check_settings
 from agents.pricing.paper.bilevel import build_relaxation
 from agents.pricing.paper.data import Data
 from agents.pricing.paper.kkt import build_kkt_bigm, build_kkt_sos1
 from agents.pricing.paper.shared import Model
 from agents.pricing.paper.single_level import build_single_level
-from agents.pricing.problem import Problem
+from agents.pricing.problem import Options, Problem
 
 FORMAT = "dpev-export/1"
 _BUILDERS = {
     "sl": build_single_level,
     "kkt-bigm": build_kkt_bigm,
     "kkt-sos1": build_kkt_sos1,
-    "bilevel": build_relaxation,
 }
-FORMULATIONS = ("exact", *_BUILDERS)
+FORMULATIONS = ("exact", *_BUILDERS, "bilevel")
 _COMMENT = {".lp": "\\", ".mps": "*"}
 _CUSTOMER_ROWS = ("one_choice", "budget", "posted_price")
 
 
-def build_model(problem: Problem, method: str) -> Model:
-    """A formulation as a Pyomo model. For `bilevel`, both levels' rows and the provider's aim."""
+def export_model(
+    instance: Instance | str | os.PathLike[str],
+    path: str | os.PathLike[str],
+    k: float = 0.0,
+    *,
+    method: str = "sl",
+) -> list[Path]:
+    """Write LP or MPS, as the name ends, and for `bilevel` MibS's auxiliary file beside it."""
     if method not in FORMULATIONS:
         raise InputError(f"method {method!r} has no formulation. {suggest(method, FORMULATIONS)}")
+    check_settings(k, method, Options())
+    paths = _destinations(Path(path), method)
+    if not isinstance(instance, Instance):
+        instance = read_instance(instance)
+    problem, suffix = instance.problem(k), paths[0].suffix.lower()
+    if method == "bilevel":
+        text, *auxiliary = _for_mibs(Data(problem))
+    else:
+        text, auxiliary = _render(_build(problem, method), suffix)[0], []
+    marked = f"{_COMMENT[suffix]} {FORMAT} {method}\n{text}"
+    for file, content in zip(paths, [marked, *auxiliary], strict=True):
+        write_whole(file, content)
+    return paths
+
+
+def _build(problem: Problem, method: str) -> Model:
     if method == "exact":
         from agents.pricing.milp.tight_pyomo import build_tight
 
@@ -38,8 +64,7 @@ def build_model(problem: Problem, method: str) -> Model:
     return _BUILDERS[method](Data(problem))
 
 
-def export_model(problem: Problem, method: str, path: Path) -> list[Path]:
-    """Write LP or MPS, as the name ends, and for `bilevel` MibS's auxiliary file beside it."""
+def _destinations(path: Path, method: str) -> list[Path]:
     suffix = path.suffix.lower()
     if suffix not in _COMMENT:
         raise InputError(f"{path}: the ending {path.suffix!r} is no format. Use .lp or .mps.")
@@ -47,25 +72,17 @@ def export_model(problem: Problem, method: str, path: Path) -> list[Path]:
         raise InputError(f"{path}: the bilevel problem is written as MPS. End the name in .mps.")
     paths = [path, path.with_suffix(".aux")] if method == "bilevel" else [path]
     for taken in paths:
-        if taken.exists() and not _is_export(taken):
+        # The auxiliary format has no comments, so the MPS file beside it speaks for it.
+        mark = f" {FORMAT} " if taken == path else f" {FORMAT} bilevel"
+        if os.path.exists(taken) and not (taken.is_file() and _begins_with(path, mark)):
             raise InputError(f"{taken}: exists and is not a dpev export. Choose another name.")
-    if method == "bilevel":
-        text, auxiliary = _for_mibs(Data(problem))
-        write_whole(paths[1], auxiliary)
-    else:
-        text, _ = _render(build_model(problem, method), suffix)
-    write_whole(path, f"{_COMMENT[suffix]} {FORMAT} {method}\n{text}")
     return paths
 
 
-def _is_export(path: Path) -> bool:
-    """The auxiliary format has no comments, so the MPS file beside it speaks for it."""
-    marked = path.with_suffix(".mps") if path.suffix == ".aux" else path
-    if not (path.is_file() and marked.is_file()):
-        return False
+def _begins_with(path: Path, mark: str) -> bool:
     try:
-        with marked.open("rb") as file:
-            return b" dpev-export/" in file.readline(80)
+        with path.open("rb") as file:
+            return file.read(80)[1:].startswith(mark.encode())
     except OSError:
         return False
 
@@ -76,7 +93,15 @@ def _render(model: Model, suffix: str, **options: Any) -> tuple[str, dict[str, A
         draft = Path(folder, f"model{suffix}")
         _, number = model.write(str(draft), io_options={"symbolic_solver_labels": True, **options})
         symbols = model.solutions.symbol_map[number]
-        return draft.read_text(), {**symbols.bySymbol, **symbols.aliases}
+        text = draft.read_text()
+    return _portable(text) if suffix == ".mps" else text, {**symbols.bySymbol, **symbols.aliases}
+
+
+def _portable(mps: str) -> str:
+    """Mend two habits of Pyomo's writer: HiGHS warns of one, and SCIP refuses the other."""
+    mps = re.sub(r"(?m)^ UI BOUND (\S+) 10E20$", r" PL BOUND \1", mps)
+    before, heading, sets = mps.partition("\nSOS\n")
+    return before + heading + sets.replace("\nSOS\n", "\n")
 
 
 def _for_mibs(data: Data) -> tuple[str, str]:

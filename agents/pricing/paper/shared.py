@@ -12,7 +12,7 @@ from agents.pricing.paper.data import Buyer, Data, Key
 from agents.pricing.problem import CLOSED, Plan
 from agents.pricing.verify import within_limits
 
-Model = pyo.ConcreteModel
+Model = Any  # a ConcreteModel, whose components are added by name
 Rows = Iterator[tuple[Any, Any]]  # each row's index, and the row
 Family = Callable[[Model, Data], Rows]
 
@@ -29,7 +29,7 @@ def add_rows(model: Model, data: Data, *families: Family) -> None:
 
 def build_shared(data: Data, name: str) -> Model:
     """Everything but the link from prices to purchases and the customers' optimality."""
-    model = Model(name=name)
+    model = pyo.ConcreteModel(name=name)
     model.theta = pyo.Var(data.offers, data.prices, domain=pyo.Binary)
     model.y = pyo.Var(data.keys, domain=pyo.Binary)
     model.a = pyo.Var(range(len(data.buyers)), domain=pyo.Binary)

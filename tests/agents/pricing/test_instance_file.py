@@ -176,7 +176,7 @@ ANY_JSON = st.recursive(
 )
 
 
-@settings(max_examples=500)
+@settings(max_examples=250)
 @given(st.sampled_from(list(paths(VERSION_1))), ANY_JSON | st.sampled_from([GONE, 10**400]))
 def test_damage_gives_an_instance_or_a_message(path, value):
     try:

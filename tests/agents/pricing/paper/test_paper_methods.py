@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 
 from agents.pricing import InputError, read_instance, solve
-from agents.pricing.instance_file import parse_instance
 from agents.pricing.methods import solve_problem
 from agents.pricing.milp.pyomo_solver import Outcome
 from agents.pricing.paper import methods
-from agents.pricing.paper.export import build_model
+from agents.pricing.paper.data import Data
+from agents.pricing.paper.single_level import build_single_level
 from agents.pricing.problem import Options
 from scenarios.generate import generate
 from tests.agents.pricing.strategies import problems
@@ -67,7 +67,7 @@ def test_agrees_with_brute_force_under_grid_limits(problem):
         assert_same_optimum(solve_problem(problem, method, Options()), oracle)
 
 
-@pytest.mark.parametrize(("customers", "k"), [(10, 0), (20, 50), (30, 0)])
+@pytest.mark.parametrize(("customers", "k"), [(10, 50), (20, 0), (30, 0)])
 def test_the_milps_agree_with_exact_on_generated_instances(customers, k):
     instance = generate(customers, family="scatter", seed=1)
     oracle = solve(instance, k, method="exact")
@@ -137,7 +137,7 @@ def test_sos1_needs_a_solver_that_has_it():
 
 
 def test_sl_has_the_rows_and_columns_that_the_paper_states():
-    model = build_model(read_instance(BUNDLED / "lost-customer.json").problem(), "sl")
+    model = build_single_level(Data(read_instance(BUNDLED / "lost-customer.json").problem()))
     slots, prices, customers, entries, periods = 3, 4 + 1, 3, 6, 2
     assert {rows.name: len(rows) for rows in model.component_objects(pyo.Constraint) if rows} == {
         "one_price": slots, "energy_bought": slots, "capacity": slots, "peak": periods,
@@ -145,13 +145,15 @@ def test_sl_has_the_rows_and_columns_that_the_paper_states():
         "sales_at_price": slots * prices, "preference": entries * prices,
     }  # fmt: skip
     assert len(model.y) == entries * prices
+    # The first customer's second choice at 70, with an inconvenience of 40 and a budget of 135.
+    assert str(model.budget[0, 1, 1].expr) == "110*y[0,1,1]  <=  135"
     assert all(x.is_integer() for x in model.x.values())
 
 
 def test_a_model_too_large_to_build_is_refused():
     content = one_customer(1, prices=list(range(10_000)))
     with pytest.raises(InputError, match="preference rows.*method exact"):
-        build_model(parse_instance(content, "test").problem(), "sl")
+        solve(content, method="sl")
 
 
 def test_the_best_prices_lose_the_low_budget_customer():
