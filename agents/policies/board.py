@@ -20,8 +20,8 @@ def posting_of(
     price = plan.price[problem.list_offer[entries]]
     slots = customers.list_station[entries], customers.list_period[entries] - now
     prices[slots] = np.where(price == CLOSED, np.nan, network.menu[price])
-    if network.closure:
-        prices[network.spots[:, : view.horizon] <= 0] = np.nan
+    if network.closure:  # a slot that is full now keeps its price, for those who will queue
+        prices[:, 1:][network.spots[:, 1 : view.horizon] <= 0] = np.nan
     suggestions = np.append(customers.list_rank, COMPETITOR)[plan.choice[present]]
     if plan.dispatch is None:
         return Posting(prices, suggestions=suggestions, notes=notes)

@@ -10,6 +10,7 @@ from agents.pricing.choice import COMPETITOR
 from agents.pricing.instance_file import parse_instance
 from agents.pricing.problem import CLOSED, Attempt, Options, Plan, Problem
 from agents.pricing.search.annealing import Annealer, P
+from agents.pricing.search.crossover import crossed
 from agents.pricing.verify import verify, within_limits
 
 PEAK_SHIFTS = (0.0, 0.6, -0.6, 0.3, -0.3, 1.0, -1.0)
@@ -25,10 +26,16 @@ def solve_search(problem: Problem, options: Options) -> Attempt:
     best, most = None, -np.inf
     for index in range(rounds):
         shift = PEAK_SHIFTS[index % len(PEAK_SHIFTS)]
-        plan = annealer.run(round(sweeps / rounds), deadline, options.start, shift)
+        start = options.start
+        if best is not None and index >= P["fresh"] * rounds:
+            start = best.price
+        plan = annealer.run(round(sweeps / rounds), deadline, start, shift)
         plan, objective = _completed(problem, plan)
-        if objective > most:
-            best, most = plan, objective
+        found = [(best, most), (plan, objective)]
+        if best is not None and plan is not None and P["x"]:
+            pair = (best, plan) if most >= objective else (plan, best)
+            found.append(_completed(problem, crossed(problem, *pair)))
+        best, most = max(found, key=lambda candidate: candidate[1])
         if time.perf_counter() > deadline:
             break
     if problem.network.closure and (best is None or most < 0):

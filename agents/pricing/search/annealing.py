@@ -11,7 +11,7 @@ from agents.pricing.problem import CLOSED, Plan, Problem
 from agents.pricing.search import kernel
 from agents.pricing.search.state import lay_out
 
-P = dict(t0=0.25, t1=0.02, p0=0.15, p1=1.5, l0=0.3, l1=0.5, rate=0.05, freeze=0.5, m0=.35, m1=.6, m2=.7, m3=.85, visits=1.0, heavy=1.0, polish=0.03, tp=0.01, work=2000, floor=1e6, rounds=2000, rk=8.)
+P = dict(fresh=.4, warm=.5, keep=1, x=1, p2=10, l2=8, tight=.1, t0=0.25, t1=0.035, p0=0.15, p1=1.5, l0=1, l1=0.7, rate=0.05, freeze=0.5, m0=.35, m1=.6, m2=.7, m3=.85, visits=1.0, heavy=1.0, polish=0.03, tp=0.01, work=2000, floor=1e6, rounds=150, rk=8.)
 SCHEDULE = np.dtype(
     [(name, "f8") for name in ("temperature", "plug_stiffness", "load_stiffness", "rate")]
     + [("move_target", "i8")]
@@ -50,7 +50,7 @@ class Annealer:
         The peak is aimed `peak_shift` typical charges away from where its cost balances.
         """
         self._reset(start)
-        schedule = self._schedule(sweeps)
+        schedule = self._schedule(sweeps, 0 if start is None else P['warm'])
         moving = int(schedule["move_target"].sum())
         began = time.perf_counter()
         self._cool(schedule[:moving], began + (deadline - began) * 0.45)
@@ -66,7 +66,9 @@ class Annealer:
         state.offers["price"] = highest if start is None else np.where(start < 0, highest, start)
         for field, value in (("choice", COMPETITOR), ("appeal", 0), ("bill", 0)):
             state.customers[field] = value
-        state.slots["plugs"] = state.slots["value"] = state.periods["value"] = 0
+        state.slots["plugs"] = 0
+        if not P["keep"]:
+            state.slots["value"] = state.periods["value"] = 0
         state.slots["edge"] = state.slots["spots"]
         state.slots["drawn"] = problem.booked_energy.ravel()
         bought = problem.booked_energy
@@ -91,8 +93,8 @@ class Annealer:
         each = short / supply.battery_efficiency / self.problem.network.periods
         return each[:, None] + np.zeros(supply.solar.shape)
 
-    def _schedule(self, sweeps: int) -> Any:
-        progress = np.linspace(0, 1, sweeps)
+    def _schedule(self, sweeps: int, begin: float) -> Any:
+        progress = np.linspace(begin, 1, sweeps)
 
         def ramp(first: float, last: float) -> Floats:
             return self._worth * first * (last / first) ** progress
@@ -102,7 +104,10 @@ class Annealer:
         schedule["plug_stiffness"] = ramp(P["p0"], P["p1"])
         schedule["load_stiffness"] = ramp(P["l0"] / self._crowd, P["l1"] / self._crowd**P.get("lc",0.5)) / self._draw**2
         schedule["rate"] = np.maximum(max(P["rate"], min(P["rk"] / sweeps, 0.5)), 1 / (2 + np.arange(sweeps)))
-        schedule["move_target"] = progress <= (P["freeze"] if self.grain else P.get("freeze2", 0.8))
+        ending = np.maximum(progress - 1 + P["tight"], 0) / P["tight"]
+        schedule["plug_stiffness"] *= P["p2"] ** ending
+        schedule["load_stiffness"] *= P["l2"] ** ending
+        schedule["move_target"] = np.linspace(0, 1, sweeps) <= (P["freeze"] if self.grain else P.get("freeze2", 0.8))
         return schedule
 
     def _cool(self, schedule: Any, deadline: float) -> None:
