@@ -15,8 +15,8 @@ from scenarios.building.from_instance import instance_blueprint
 from scenarios.building.from_settings import scenario_blueprint
 from scenarios.data_files import DataFiles, Held
 from scenarios.notes import SettingError
-from scenarios.settings.changes import changed, value_at
-from scenarios.settings.checking import checked, declared_keys
+from scenarios.settings.changes import PATH_KEYS, changed, value_at
+from scenarios.settings.checking import checked
 from scenarios.settings.schema import Settings
 from simulator.market import Market
 
@@ -102,11 +102,9 @@ def _anchored(given: dict[str, Any], before: Mapping[str, Any], folder: Path) ->
         is_moved = isinstance(name, str) and name and Path.cwd() != folder
         return os.path.abspath(os.path.expanduser(name)) if is_moved else name
 
-    for dotted, field in declared_keys(Settings):
-        if field.json_schema_extra["unit"] in ("path", "paths"):
-            section, key = dotted.split(".")
-            now, earlier = given.get(section), before.get(section)
-            was = earlier.get(key) if isinstance(earlier, dict) else None
-            if isinstance(now, dict) and now.get(key, was) != was:
-                now[key] = anchor(now[key])
+    for section, key in PATH_KEYS:
+        now, earlier = given.get(section), before.get(section)
+        was = earlier.get(key) if isinstance(earlier, dict) else None
+        if isinstance(now, dict) and now.get(key, was) != was:
+            now[key] = anchor(now[key])
     return given

@@ -38,11 +38,13 @@ def read_scenario_file(path: Path) -> dict[str, Any]:
         raise too_deep from None
     except ValueError:
         raise InputError(f"{path}: holds a number with thousands of digits. Shorten it.") from None
-    _check_before_keys(path, given)
+    _check_format(path, given)
+    check_runs_no_code(path, given)
     return given
 
 
-def _check_before_keys(path: Path, given: dict[str, Any]) -> None:
+def _check_format(path: Path, given: dict[str, Any]) -> None:
+    """Before the keys, which another version would not share."""
     if not given:
         raise InputError(f"{path}: has no settings. `dpev init` writes a scenario to start from.")
     if given.get("format", FORMAT) != FORMAT:
@@ -50,6 +52,9 @@ def _check_before_keys(path: Path, given: dict[str, Any]) -> None:
             f"{path}: format is {str(given['format'])[:100]!r}, and this version reads "
             f"{FORMAT!r}. Upgrade dpev to read a newer format."
         )
+
+
+def check_runs_no_code(path: Path, given: dict[str, Any]) -> None:
     provider = given.get("provider")
     if isinstance(provider, dict) and ":" in (policy := str(provider.get("policy"))):
         raise InputError(

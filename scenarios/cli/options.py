@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from agents.errors import InputError
+from scenarios.cli.output import progress_bar
 
 if TYPE_CHECKING:
     from scenarios.scenario import Scenario
@@ -59,14 +60,15 @@ def scenario_from(
     **provider: Any,
 ) -> "Scenario":
     """The scenario with `--set` applied, then the seed and each provider option that is given."""
-    from scenarios.loading import load_with
-
     changes = dict(parse_setting(text) for text in settings or ())
     changes |= {f"provider.{name}": value for name, value in provider.items() if value is not None}
     if seed is not None:
         changes["seed"] = seed
     allow_own_policy(changes.get("provider.policy"))
-    return load_with(source, history or (), changes)
+    with progress_bar("Reading"):
+        from scenarios.loading import load_with
+
+        return load_with(source, history or (), changes)
 
 
 def allow_own_policy(policy: object) -> None:

@@ -1,11 +1,21 @@
 """`dpev run`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from agents.errors import NoSolutionError
 from scenarios.cli import options, output
+from scenarios.cli.run_summary import readable
+
+if TYPE_CHECKING:
+    from scenarios.scenario import Scenario
+
+_FIGURES = (
+    "objective", "revenue", "energy_cost", "profit", "peak", "energy", "customers", "outcomes",
+    "competitor_revenue", "occupancy", "seconds",
+)  # fmt: skip
 
 
 def run(
@@ -26,26 +36,45 @@ def run(
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a scenario, period by period."""
-    from simulator import simulate
-    from simulator.storage import check_destination
+    scenario = options.scenario_from(
+        source,
+        history=history,
+        settings=settings,
+        seed=seed,
+        k=k,
+        policy=policy,
+        information=information,
+        method=method,
+        time_limit=time_limit,
+        effort=effort,
+        solver=solver,
+    )
+    try:
+        summary = _simulated(scenario, out)
+    except NoSolutionError as error:
+        if as_json:
+            output.print_json(_without_figures(scenario, error))
+        raise
+    if as_json:
+        output.print_json(summary)
+    else:
+        output.show(readable(summary) + ([] if out is None else ["", f"Saved in {out}"]))
+    output.warn(summary["warnings"])
 
-    if out is not None:
-        check_destination(out)
+
+def _simulated(scenario: "Scenario", out: Path | None) -> dict[str, Any]:
     with output.progress_bar("Simulating") as advance:
-        scenario = options.scenario_from(
-            source,
-            history=history,
-            settings=settings,
-            seed=seed,
-            k=k,
-            policy=policy,
-            information=information,
-            method=method,
-            time_limit=time_limit,
-            effort=effort,
-            solver=solver,
-        )
+        from simulator import simulate
+        from simulator.storage import check_destination
+
+        if out is not None:
+            check_destination(out)
         result = simulate(scenario, progress=advance)
         if out is not None:
             result.save(out)
-    output.print_json(result.summary)
+    return result.summary
+
+
+def _without_figures(scenario: "Scenario", error: NoSolutionError) -> dict[str, Any]:
+    asked = {name: scenario.setting(f"provider.{name}") for name in ("policy", "information", "k")}
+    return {**dict.fromkeys(_FIGURES), **asked, "seed": scenario.seed, "error": str(error)}

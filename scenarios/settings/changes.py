@@ -4,8 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from agents.errors import InputError, suggest
-from scenarios.settings.checking import plain, unknown_key
+from scenarios.settings.checking import declared_keys, plain, unknown_key
 from scenarios.settings.schema import RIVALS, Settings
+
+PATH_KEYS = [
+    dotted.split(".")
+    for dotted, field in declared_keys(Settings)
+    if field.json_schema_extra["unit"] in ("path", "paths")
+]
 
 
 def changed(given: Mapping[str, Any], changes: Mapping[str, Any], source: str) -> dict[str, Any]:
