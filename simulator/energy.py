@@ -24,6 +24,10 @@ class EnergySystem:
         self.charge = network.supply.battery_initial.astype(np.float64)
         self._has_batteries = bool(network.supply.battery_energy.any())
 
+    @property
+    def batteries_to_refill(self) -> int:
+        return int(exceeds(self.supply.battery_final, self.charge).sum())
+
     def supply_cars(self, ledger: Ledger, drawn: Floats, terms: Terms | None) -> None:
         """Cars get their energy whatever the limits, because bookings are honoured."""
         period = ledger.periods

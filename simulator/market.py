@@ -69,7 +69,7 @@ class Units:
 @dataclass(frozen=True, eq=False)
 class Market:
     name: str
-    network: Network  # runs on until every listed charge can end; `solar` is what really shines
+    network: Network  # long enough for any listed charge to end; `solar` is what really shines
     customers: Customers  # in booking order within each arrival period
     forecast: Forecast
     provider: ProviderSettings

@@ -65,7 +65,7 @@ class MarketModel(mesa.Model):
         terms = self.provider.post(self.view)
         self._sell(terms)
         self._play_period(terms)
-        if self.ledger.periods < self.market.network.periods:
+        if self.ledger.periods < self.market.network.periods and self._has_business_left():
             self._open_period()
             return
         while self.ledger.has_charges_to_finish:
@@ -77,6 +77,16 @@ class MarketModel(mesa.Model):
         """Free the run's memory now. The model cannot be used afterwards."""
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would hold the model for ever
         vars(self).clear()  # the agents refer back to it, and such cycles are collected late
+
+    def _has_business_left(self) -> bool:
+        period = self.ledger.periods
+        return (
+            period < self.market.regular_periods
+            or self._first_arrival[period] < len(self._by_arrival)
+            or self.ledger.has_charges_to_finish
+            or len(self.events.kept) < len(self.events.all)
+            or self.energy.batteries_to_refill > 0
+        )
 
     def _open_period(self) -> None:
         ledger, period = self.ledger, self.ledger.periods

@@ -97,10 +97,10 @@ def _first_choices(customers: Customers) -> tuple[Ints, Ints]:
 def _prices(ledger: Ledger) -> Columns:
     stations = np.arange(len(ledger.network.stations), dtype=np.int32)
     horizons = [posted.shape[1] for posted in ledger.posted]
-    periods = np.arange(len(horizons), dtype=np.int32)
+    periods = np.arange(ledger.network.periods, dtype=np.int32)
     station = np.concatenate([np.repeat(stations, horizon) for horizon in horizons])
     return {
-        "posted_in": np.repeat(periods, np.multiply(horizons, len(stations))),
+        "posted_in": np.repeat(periods[: len(horizons)], np.multiply(horizons, len(stations))),
         "station": _names(ledger.network.stations, station),
         "period": np.concatenate(
             [

@@ -51,12 +51,12 @@ def simulate(
         solver=solver,
     )
     chosen = policy_for(market, seed)
-    began, periods = time.perf_counter(), market.network.periods
+    began, periods = time.perf_counter(), market.regular_periods
     with closing(MarketModel(market, seed, chosen)) as model:
-        for period in range(periods):
+        while model.running:
             model.step()
             if progress is not None:
-                progress(period + 1, periods)
+                progress(min(model.ledger.periods, periods), periods)
         return results_of(model, began)
 
 

@@ -130,7 +130,7 @@ def _supply(ledger: Ledger) -> Figures:
     energy = {
         "grid_import": ledger.bought,
         "solar_used": ledger.solar_used,
-        "solar_curtailed": supply.solar - ledger.solar_used,
+        "solar_curtailed": (supply.solar - ledger.solar_used)[:, : ledger.periods],
         "battery_in": flow[flow > 0],
         "battery_out": -flow[flow < 0],
         "battery_capacity": supply.battery_energy,
@@ -168,7 +168,7 @@ def _events(model: MarketModel) -> list[Figures]:
 
 
 def _overrun(model: MarketModel) -> list[str]:
-    if model.ledger.periods == model.market.network.periods:
+    if model.ledger.periods <= model.market.network.periods:
         return []
     return [
         "Late charges ran past the last period. The extra periods have its energy price, plugs, "
@@ -191,8 +191,7 @@ def _warnings(model: MarketModel, breaches: Figures) -> list[str]:
     if broken := sum(not kept for kept in model.events.kept.values()):
         total = len(model.events.all)
         warnings.append(f"Demand-response events broken: {broken:,} of {total:,}.")
-    final = model.market.network.supply.battery_final
-    if low := int(exceeds(final, model.energy.charge).sum()):
+    if low := model.energy.batteries_to_refill:
         warnings.append(f"Batteries that ended emptier than they began: {low:,}.")
     return warnings
 

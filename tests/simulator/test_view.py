@@ -1,0 +1,105 @@
+"""What a policy is shown."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from agents.policies import Posting
+from agents.policies.forecast import Forecast
+from agents.pricing.customers import Customers
+from simulator import simulate
+from tests.simulator.markets import (
+    Fixed,
+    driver,
+    market_of,
+    network_of,
+    random_market,
+    without_timings,
+)
+
+
+def views_of(market, **settings):
+    policy = Fixed()
+    simulate(market, policy=policy, **settings)
+    return policy.views
+
+
+def arrays_of(view):
+    records = (view, view.network, view.network.supply, view.arrivals, view.forecast(0))
+    return [a for record in records for a in vars(record).values() if isinstance(a, np.ndarray)]
+
+
+def test_a_view_shows_bookings_and_this_periods_arrivals_from_now():
+    drivers = [
+        driver("a", ("A", 0), energy=6, duration=2),
+        driver("b", ("A", 2), energy=5),
+        driver("c", ("A", 4), ("A", 2), arrival=1),
+        driver("d", ("A", 3), arrival=2),
+    ]
+    market = market_of(network_of({"A": 2}, 5, cost=[1, 2, 3, 4, 5]), drivers, horizon=3)
+    view = views_of(market)[1]
+    assert (view.period, view.horizon, view.peak_so_far) == (1, 3, 3)
+    assert view.network.spots.tolist() == [[1, 1, 2, 2]]
+    assert view.network.energy_cost.tolist() == [2, 3, 4, 5]
+    assert view.booked_energy.tolist() == [[3, 5, 0, 0]]
+    assert view.arrivals.ids.tolist() == ["c"]
+    assert (view.arrivals.list_period.tolist(), view.arrivals.list_rank.tolist()) == ([1], [1])
+    assert all(view.arrivals is None for view in views_of(market, information="posted"))
+
+
+def test_a_view_is_read_only_and_a_copy():
+    class Scribbler:
+        def post(self, view):
+            with pytest.raises(ValueError, match="read-only"):
+                view.network.spots[0, 0] = 9
+            for array in arrays_of(view):
+                if array is not view.network.menu:
+                    array.flags.writeable = True
+                    array[...] = 0
+            return Posting(10)
+
+    market = random_market(1, equipped=True)
+    clean = without_timings(simulate(market, policy=Fixed))
+    scribbled = simulate(market, policy=Scribbler)
+    assert replace(scribbled, summary=clean.summary) == clean
+    assert without_timings(simulate(market, policy=Fixed)) == clean
+
+
+def test_a_view_covers_a_day_and_does_not_betray_a_long_charge_to_come():
+    long = driver("long", ("A", 5), arrival=5, duration=30)
+    market = market_of(network_of({"A": 1}, 60), [long], horizon=4)
+    declared = [view.network.periods for view in views_of(market)]
+    assert declared[:6] == [24] * 5 + [30]
+    assert [view.network.periods for view in views_of(market, information="posted")][:6] == [24] * 6
+    assert declared[-1] == 1
+
+
+def test_the_forecast_meets_the_competitors_tariff_too():
+    sample = Customers.from_records([driver("f", ("A", 1), arrival=1, energy=2)], "A")
+    market = market_of(
+        network_of({"A": 1}, 2), forecast=Forecast.of([sample], "one"), competitor_price=15
+    )
+    view = views_of(market)[1]
+    assert (view.forecast(0).budget.tolist(), view.forecast(0).arrival.tolist()) == ([30], [0])
+
+
+def test_the_share_of_each_billing_period_in_view():
+    network = network_of({"A": 1}, 72, billing=[0] * 24 + [1] * 48)
+    views = views_of(market_of(network, horizon=24))
+    assert views[12].billing_share.tolist() == [1, 12 / 48]
+    assert views[36].billing_share.tolist() == [24 / 36]
+
+
+@pytest.mark.parametrize(
+    ("day", "periods", "hours"), [("2025-03-30", 23, [0, 2, 3]), ("2025-10-26", 25, [0, 1, 1])]
+)
+def test_days_of_23_and_25_hours(day, periods, hours):
+    start = pd.Timestamp(day, tz="Europe/London")
+    policy = Fixed()
+    run = simulate(market_of(network_of({"A": 1}, periods), start=start), policy=policy)
+    assert policy.views[0].hour[:3].tolist() == run.periods["hour"][:3].tolist() == hours
+    assert run.periods["time"].iloc[-1].startswith(f"{day}T23:00")
+    assert run.periods["time"].is_unique
+    assert run.summary["timezone"] == "Europe/London"
