@@ -67,6 +67,10 @@ def fragment(title: str, cards: Sequence[Card], sections: Sequence[Section]) -> 
     return _render("fragment.html", title=title, cards=cards, sections=sections)
 
 
+def at_most(lines: list[str], count: int) -> list[str]:
+    return lines[:count] + ([f"And {len(lines) - count:,} more."] if len(lines) > count else [])
+
+
 def _render(template: str, **fields: Any) -> str:
     text = _TEMPLATES.get_template(template).render(most_rows=MOST_ROWS, **fields)
     return text.encode(errors="backslashreplace").decode()  # a name may hold half a character

@@ -2,19 +2,149 @@
 
 from typing import Any
 
+from simulator import plots
 from simulator.plots.labels import number
-from simulator.report.page import Card, fragment, page
+from simulator.plots.stations import MOST_ROWS, NAMED_ROWS, replay_span
+from simulator.plots.timeline import clock_time
+from simulator.report import run_tables
+from simulator.report.page import Card, Section, at_most, fragment, page
+from simulator.run import Run
 
 
-def run_report(run: Any) -> str:
-    return page("A run", f"Policy {run.summary['policy']}", _cards(run), [])
+def run_report(run: Run) -> str:
+    """The whole page."""
+    summary = run.summary
+    sections = [
+        *_warnings(summary),
+        *_load(run),
+        *_energy(run),
+        *_prices(run),
+        *_occupancy(run),
+        *_customers(run),
+        Section("Accounts", table=run_tables.accounts(summary)),
+        Section("Assumptions", _assumptions(summary)),
+        Section("Settings", table=run_tables.settings(summary), folded=True),
+    ]
+    return page(summary["scenario"], _description(summary), _cards(summary), sections)
 
 
-def run_card(run: Any) -> str:
-    """The headline figures, for a notebook's cell."""
-    return fragment(f"Policy {run.summary['policy']}", _cards(run), [])
+def run_card(run: Run) -> str:
+    """The headline figures and any warnings, for a notebook's cell."""
+    title = f"{run.summary['scenario']}: {_description(run.summary)}"
+    return fragment(title, _cards(run.summary), _warnings(run.summary))
 
 
-def _cards(run: Any) -> list[Card]:
-    names = ("objective", "profit", "peak")
-    return [Card(name.capitalize(), number(run.summary[name])) for name in names]
+def _description(summary: dict[str, Any]) -> str:
+    return (
+        "policy {policy} ({information}) · k = {k:,.12g} · seed {seed} · stations: {stations:,} · "
+        "periods: {periods:,} of {period_minutes:g} minutes"
+    ).format(**summary)
+
+
+def _cards(summary: dict[str, Any]) -> list[Card]:
+    money, energy, power = (summary["units"][name] for name in ("money", "energy", "power"))
+    served, customers = summary["outcomes"]["served"], summary["customers"]
+    lost = customers - served - summary["outcomes"]["no_show"]
+    events = ", with demand response" if summary["demand_response"] else ""
+    rows = (
+        ("Objective", "objective", money, f"profit less k × peak{events}"),
+        ("Profit", "profit", money, f"on revenue of {number(summary['revenue'])}"),
+        ("Peak", "peak", power, f"static load: {number(summary['static_peak'])}"),
+        ("Energy sold", "energy", energy, f"plugs in use {100 * summary['occupancy']:.0f} %"),
+    )
+    return [
+        *(Card(label, number(summary[key]), unit, note) for label, key, unit, note in rows),
+        Card("Served", f"{served:,}", f"of {customers:,}", f"{lost:,} lost to the competitor"),
+    ]
+
+
+def _warnings(summary: dict[str, Any]) -> list[Section]:
+    return [Section("Warnings", at_most(summary["warnings"], 20))] if summary["warnings"] else []
+
+
+def _load(run: Run) -> list[Section]:
+    summary = run.summary
+    peak, static = summary["peak"], summary["static_peak"]
+    text = (
+        f"The peak was {number(peak)} {summary['units']['power']}".rstrip()
+        + f", at {clock_time(run, int(run.periods['load'].argmax()))}"
+    )
+    if static > 0:
+        side = "below" if peak <= static else "above"
+        text += f": {abs(100 * (1 - peak / static)):.0f} % {side} the static peak"
+    text += (
+        ". The static load puts every customer on their first choice, whatever their budget and "
+        "however few the plugs, so the gap comes from customers lost as well as customers moved."
+    )
+    sections = [Section("Load", [text], plots.load(run))]
+    if summary["regular_periods"] * summary["period_minutes"] > 2 * 24 * 60:
+        sections.append(Section("The mean day", figure=plots.mean_day(run)))
+    return sections
+
+
+def _energy(run: Run) -> list[Section]:
+    supply, sections = run.summary["supply"], []
+    if supply["battery_capacity"] or supply["solar_used"] or supply["solar_curtailed"]:
+        table = run_tables.supply(run.summary)
+        sections.append(Section("Grid, solar and batteries", (), plots.energy(run), table))
+    if run.summary["events"]:
+        sections.append(Section("Demand response", table=run_tables.events(run)))
+    return sections
+
+
+def _prices(run: Run) -> list[Section]:
+    last = ["The last price at which each slot was on sale. A grey slot never was."]
+    replay = ["Move the slider to see what was on sale at each posting. Grey is not on sale."]
+    span = replay_span(run)
+    if span.stop - span.start <= run.prices["posted_in"].max():
+        replay.append(
+            f"It covers the {span.stop - span.start} postings around the peak. "
+            "prices.csv has them all."
+        )
+    return [
+        Section("Prices", last + _grouping(run), plots.prices(run)),
+        Section("Replay", replay, plots.replay(run)),
+    ]
+
+
+def _occupancy(run: Run) -> list[Section]:
+    text, waiting = _grouping(run), run.summary["waiting"]
+    if overfull := run.summary["overfull_slots"]:
+        text.append(f"Slots with more cars than plugs: {overfull:,}.")
+    if waiting["waited"]:
+        text.append(
+            "Drivers who waited for a plug: {waited:,}. The mean wait, over all who came, was "
+            "{mean_minutes:,.1f} minutes and the longest {max_minutes:,.0f}. "
+            "The longest queue held {longest_queue:,}.".format(**waiting)
+        )
+    return [Section("Occupancy", text, plots.occupancy(run), run_tables.stations(run), folded=True)]
+
+
+def _grouping(run: Run) -> list[str]:
+    if run.summary["stations"] <= MOST_ROWS:
+        return []
+    return [
+        f"The {NAMED_ROWS} stations that sold most energy have a row each. "
+        "The rest are shown as means of groups, by rank."
+    ]
+
+
+def _customers(run: Run) -> list[Section]:
+    title = "Where customers went"
+    if not len(run.customers):
+        return [Section(title, ["Nobody came."])]
+    sections = [Section(title, (), plots.outcomes(run), run_tables.outcomes(run))]
+    if len(run.segments) > 1:
+        sections.append(Section("Segments", table=run_tables.segments(run)))
+    return sections
+
+
+def _assumptions(summary: dict[str, Any]) -> list[str]:
+    notes = [f"{note} (periods: {count:,})" for note, count in summary["notes"].items()]
+    return [
+        summary["knows"],
+        f"Forecast: {summary['forecast']}",
+        *summary["caveats"],
+        *at_most(summary["assumptions"], 30),
+        *at_most(notes, 20),
+    ]

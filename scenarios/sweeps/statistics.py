@@ -1,0 +1,111 @@
+"""Means, paired differences and the frontier. Intervals are Student's t over seeds, at 95 %."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+MEASURES = ("objective", "profit", "peak", "lost", "served", "mean_wait", "static_peak")
+
+
+def half_width(values: pd.Series) -> float:
+    """Of the confidence interval of the mean. One value gives none."""
+    count = values.count()
+    if count < 2:
+        return np.nan
+    return float(stdtrit(count - 1, 0.975) * values.std() / np.sqrt(count))
+
+
+def paired_change(values: pd.Series, base: pd.Series) -> tuple[float, float]:
+    """The change in the mean, in per cent of the base's size, on the seeds that both have.
+
+    The interval is the delta method's for a ratio, so it allows for error in the base too.
+    """
+    values, base = values.dropna().align(base.dropna(), join="inner")
+    if base.empty or base.mean() == 0:
+        return np.nan, np.nan
+    scale = 100 / abs(base.mean())
+    residuals = values - values.mean() / base.mean() * base
+    return float((values.mean() - base.mean()) * scale), half_width(residuals) * scale
+
+
+def groups(
+    table: pd.DataFrame, axes: Sequence[str]
+) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    """The rows that agree on these axes, in the table's order."""
+    if not axes:
+        yield {}, table
+        return
+    for values, rows in table.groupby(list(axes), sort=False, dropna=False):
+        yield dict(zip(axes, values, strict=True)), rows
+
+
+def means(runs: pd.DataFrame, axes: Sequence[str]) -> pd.DataFrame:
+    """A row for each point of the grid. Cuts are from the lowest k with the same other values."""
+    rows = []
+    for _, series in groups(runs, [axis for axis in axes if axis != "k"]):
+        base = series[series["k"] == series["k"].min()].set_index("seed")
+        for point, sample in groups(series.set_index("seed"), axes):
+            row = {**point, "seeds": len(sample)}
+            for name in MEASURES:
+                row |= {name: sample[name].mean(), f"{name}_ci": half_width(sample[name])}
+            for name in ("peak", "profit"):
+                change, width = paired_change(sample[name], base[name])
+                row |= {f"{name}_cut": 0.0 - change, f"{name}_cut_ci": width}
+            rows.append(row)
+    table = pd.DataFrame(rows)
+    # Values of k and policies compete within one market; without a range of k, markets do.
+    markets = [axis for axis in axes if axis not in ("k", "policy") and table["k"].nunique() > 1]
+    table["frontier"] = pd.concat([on_frontier(rivals) for _, rivals in groups(table, markets)])
+    return table
+
+
+def on_frontier(table: pd.DataFrame) -> pd.Series:
+    """Whether no other row has at least the profit and at most the peak, and beats it on one."""
+    profit, peak = table["profit"].to_numpy(), table["peak"].to_numpy()
+    beaten = [
+        ((profit >= gain) & (peak <= load) & ((profit > gain) | (peak < load))).any()
+        for gain, load in zip(profit, peak, strict=True)
+    ]
+    return ~pd.Series(beaten, index=table.index, dtype=bool)
+
+
+def k_for_peak_cut(table: pd.DataFrame, axes: Sequence[str], percent: float) -> pd.DataFrame:
+    """For each series, the lowest k that reaches the cut, or else the k that comes nearest."""
+    rows = []
+    for point, series in groups(table, [axis for axis in axes if axis != "k"]):
+        series = series.sort_values("k")
+        cuts = series["peak_cut"].fillna(0)
+        enough = series[cuts >= percent - 1e-9]
+        found = enough.iloc[0] if len(enough) else series.loc[cuts.idxmax()]
+        free = cuts[(series["profit_cut"] <= 0) & (series["k"] <= found["k"])]
+        rows.append(
+            {
+                **point,
+                "reached": len(enough) > 0,
+                **found[["k", "peak_cut", "peak_cut_ci", "profit_cut", "profit_cut_ci"]],
+                "base_k": series["k"].iloc[0],
+                "k_below": series["k"][series["k"] < found["k"]].max(),
+                "free_peak_cut": free.max() if len(free) else 0.0,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def differences(runs: pd.DataFrame, axes: Sequence[str], baseline: str) -> pd.DataFrame:
+    """Each policy less the baseline, seed by seed, with the same other values."""
+    rows = []
+    for point, rivals in groups(runs, [axis for axis in axes if axis != "policy"]):
+        base = rivals[rivals["policy"] == baseline].set_index("seed")
+        for policy, sample in groups(rivals.set_index("seed"), ["policy"]):
+            if policy["policy"] == baseline:
+                continue
+            row = {**point, **policy, "seeds": len(sample.index.intersection(base.index))}
+            for name in MEASURES[:-1]:
+                paired = (sample[name] - base[name]).dropna()
+                row |= {name: paired.mean(), f"{name}_ci": half_width(paired)}
+            change, width = paired_change(sample["objective"], base["objective"])
+            rows.append({**row, "objective_gain": change, "objective_gain_ci": width})
+    return pd.DataFrame(rows)
