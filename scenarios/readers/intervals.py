@@ -1,0 +1,101 @@
+"""Turn rows of clock times into intervals, through clock changes, repeats and changes of step."""
+
+import numpy as np
+import pandas as pd
+
+from agents.pricing.arrays import Floats
+from scenarios.readers.series import Series
+from scenarios.readers.series_times import Clock
+from scenarios.readers.table import Table
+from scenarios.readers.wording import counted, setting
+from scenarios.readers.zones import HOUR, instants
+
+_SLACK = 1.15  # a day of 25 hours, or a month of 31 days, is still one step
+_RUN = 4  # equal spacings in a row that make a change of step, and not a gap
+
+
+def series_of(table: Table, clock: Clock, values: Floats, zone: str | None, what: str) -> Series:
+    """`values` are NaN where missing. `zone` is for the times that carry none."""
+    if np.isnan(values).all():
+        raise table.error(
+            f"has no {what} in any row. Check the column, and that the export worked."
+        )
+    if zone is None and np.isnan(clock.offset).any():
+        table.warn(f"does not name its time zone, so UTC is assumed. Set {setting('timezone')}.")
+    wall = clock.wall
+    if clock.marks_end:  # step back on the clock first: 02:00 may end an hour, yet not exist
+        wall = wall - _commonest(np.diff(np.unique(wall)))
+    start, skipped = _placed(wall, clock.offset, zone or "UTC")
+    start = start + clock.elapsed
+    column = clock.when.columns[-1]
+    table.refuse(
+        column,
+        skipped & ~np.isnan(values),
+        f"does not exist in {zone}, where the clocks skip it. "
+        f"Give the zone of the file's times, such as UTC, with {setting('timezone')}.",
+    )
+    rows = np.flatnonzero(~skipped)
+    rows = rows[np.lexsort((np.isnan(values[rows]), start[rows]))]
+    rows = _without_repeats(table, column, rows, start, values, what)
+    start, values = start[rows], values[rows]
+    length = _lengths(table, start, clock.length[rows])
+    known = ~np.isnan(values)
+    series = Series(table.path, start[known], (start + length)[known], values[known], zone or "UTC")
+    if not known.all():
+        first = table.rows[rows[~known].min()]
+        table.warn(f"has no {what} in {counted((~known).sum(), 'row')}, from row {first}.")
+    return series
+
+
+def _placed(wall: Floats, offset: Floats, zone: str) -> tuple[Floats, np.ndarray]:
+    """The hour that autumn repeats comes first in summer time, and then in winter time."""
+    earlier, later, skipped = instants(wall, offset, zone)
+    twice = np.flatnonzero(earlier != later)
+    if wall[0] > wall[-1]:  # the newest row is first
+        twice = twice[::-1]
+    again = twice[pd.Index(wall[twice]).duplicated()]
+    earlier[again] = later[again]
+    return earlier, skipped
+
+
+def _without_repeats(
+    table: Table, column: int, rows: np.ndarray, start: Floats, values: Floats, what: str
+) -> np.ndarray:
+    repeat = np.append(False, np.diff(start[rows]) == 0)
+    differs = repeat & np.append(False, np.abs(np.diff(values[rows])) > 0)
+    if differs.any():
+        at = int(differs.argmax())
+        raise table.fault(
+            column,
+            rows[at],
+            f"has another {what} in row {table.rows[rows[at - 1]]}. If the clocks went back then, "
+            f"set {setting('timezone')}. Otherwise keep one row for each time.",
+        )
+    if repeat.any():
+        first = table.rows[rows[repeat].min()]
+        table.warn(f"skipped {counted(repeat.sum(), 'repeated row')}, from row {first}.")
+    return rows[~repeat]
+
+
+def _commonest(spacings: Floats) -> float:
+    if not len(spacings):
+        return HOUR
+    sizes, counts = np.unique(spacings, return_counts=True)
+    return float(sizes[counts.argmax()])
+
+
+def _lengths(table: Table, start: Floats, stated: Floats) -> Floats:
+    """An interval lasts until the next, unless that is further off than its end or the step."""
+    spacing = np.diff(start)
+    if len(start) == 1 and not stated[0] > 0:
+        table.warn("has one row and no end, so it is taken to last an hour.")
+    usual = _commonest(spacing)
+    run = np.cumsum(np.append(0, np.diff(spacing) != 0))[: len(spacing)]
+    is_step = (spacing == usual) | ((np.bincount(run)[run] >= _RUN) & (spacing <= HOUR))
+    steps = pd.Series(np.append(np.where(is_step, spacing, np.nan), np.nan))
+    step = np.where(stated > 0, stated, steps.ffill().bfill().fillna(usual))
+    step[-1] += 60 - step[-1] % 60 if step[-1] % 60 == 59 else 0  # an end such as 23:59:59
+    length = np.append(np.where(spacing <= step[:-1] * _SLACK, spacing, step[:-1]), step[-1])
+    if len(sizes := np.unique(spacing[is_step])) > 1:
+        table.warn(f"mixes steps of {' and '.join(f'{s / 60:g}' for s in sizes)} minutes.")
+    return length

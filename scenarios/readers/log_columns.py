@@ -1,0 +1,159 @@
+"""Decide which of a log's columns play which role."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from scenarios.readers.coordinates import coordinate_columns
+from scenarios.readers.headers import column_named, not_found
+from scenarios.readers.log_headers import LOG, PERSONAL
+from scenarios.readers.moments import NOT_A_MOMENT, When, best_when, kind_of, named_when
+from scenarios.readers.numbers import is_numeric
+from scenarios.readers.table import MISSING, Table
+from scenarios.readers.wording import name_the_column
+
+ROLES = ("station", "start", "end", "duration", "energy", "latitude", "longitude")
+
+
+@dataclass(frozen=True)
+class LogColumns:
+    station: int | None
+    start: When
+    end: When | None
+    duration: int | None
+    energy: list[int]  # one column, or the meter's readings before and after
+    coordinates: dict[str, int]
+
+    def labels(self, table: Table) -> dict[str, str]:
+        single = {"station": self.station, "duration": self.duration, **self.coordinates}
+        names = {role: When(column, None).label(table) for role, column in single.items()}
+        names |= {
+            "start": self.start.label(table),
+            "end": self.end.label(table) if self.end else "",
+        }
+        names["energy"] = " - ".join(When(c, None).label(table) for c in reversed(self.energy))
+        return {role: names[role] for role in (*ROLES, "point") if names.get(role)}
+
+
+def find_columns(table: Table, named: Mapping[str, str]) -> LogColumns:
+    if not table.has_header:
+        named = _by_content(table, named)
+    start = _start(table, named)
+    end = _end(table, named, start)
+    duration = None if "end" in named and "duration" not in named else _duration(table, named)
+    if end is None and duration is None:
+        raise not_found(table, "end", "end or the duration")
+    return LogColumns(
+        station=_station(table, named),
+        start=start,
+        end=end,
+        duration=duration,
+        energy=_energy(table, named),
+        coordinates=coordinate_columns(table, named),
+    )
+
+
+def _by_content(table: Table, named: Mapping[str, str]) -> dict[str, str]:
+    """Without a header, a role is filled only if its column is the one of its kind."""
+    columns = [column for column in range(len(table.columns)) if table.sample(column)]
+    kinds = {column: kind_of(table, column, numbers=False) for column in columns}
+    dated = [column for column in columns if kinds[column] in ("moment", "date")]
+    numeric = [column for column in columns if is_numeric(table, column)]
+    words = [column for column in columns if not kinds[column] and column not in numeric]
+    guessed = dict(zip(("start", "end"), dated, strict=False)) if len(dated) <= 2 else {}
+    guessed |= {
+        r: found[0] for r, found in (("energy", numeric), ("station", words)) if len(found) == 1
+    }
+    guessed = {role: column for role, column in guessed.items() if role not in named}
+    if guessed:
+        roles = ", ".join(f"{column + 1} as the {role}" for role, column in guessed.items())
+        table.warn(f"has no header row. Took column {roles}.")
+    return {role: str(column + 1) for role, column in guessed.items()} | dict(named)
+
+
+def _start(table: Table, named: Mapping[str, str]) -> When:
+    own, general = LOG.matches(table, "start"), LOG.matches(table, "day")
+    if "start" in named:
+        start: When | None = named_when(table, named["start"], "start", own + general)
+    else:
+        start = best_when(table, own)
+        if start is None or (start.date is None or kind_of(table, start.date) == "date"):
+            apart = [column for column in general if not own or kind_of(table, column) != "moment"]
+            start = best_when(table, own + apart)
+    if start is None:
+        filled = [column for column in own if table.sample(column)]
+        if not filled:
+            raise not_found(table, "start")
+        return When(filled[0], None)  # reading it shows which cell is at fault
+    if start.date is None:
+        raise table.fault(
+            start.columns[0], 0, f"{NOT_A_MOMENT} Or name two columns, as --column start=DATE+TIME."
+        )
+    return start
+
+
+def _end(table: Table, named: Mapping[str, str], start: When) -> When | None:
+    own = [column for column in LOG.matches(table, "end") if column not in start.columns]
+    if "end" in named:
+        return named_when(table, named["end"], "end", own)
+    end = None if "duration" in named else best_when(table, own)
+    if end and end.time is None and kind_of(table, end.columns[0]) == "date":
+        return end if ":" in table.sample(end.columns[0])[0] and start.time is None else None
+    return end
+
+
+def _duration(table: Table, named: Mapping[str, str]) -> int | None:
+    column = LOG.find(table, "duration", named)
+    if column is None or "duration" in named:
+        return column
+    return None if kind_of(table, column, numbers=False) in ("moment", "date") else column
+
+
+def _energy(table: Table, named: Mapping[str, str]) -> list[int]:
+    column = LOG.find(table, "energy", named)
+    if column is None:
+        meters = [LOG.find(table, role) for role in ("meter_start", "meter_end")]
+        if None in meters:
+            raise not_found(table, "energy")
+        return [meter for meter in meters if meter is not None]
+    rank = LOG.rank("energy", table.headers[column])
+    for other in LOG.matches(table, "energy") if "energy" not in named else ():
+        if other != column and LOG.rank("energy", table.headers[other]) == rank:
+            table.warn(
+                f"took {table.name(column)} as the energy, and not {table.name(other)}. "
+                + name_the_column("energy")
+            )
+    return [column]
+
+
+def _station(table: Table, named: Mapping[str, str]) -> int | None:
+    """The site if the log has it, since its charge points share their customers."""
+    if "station" in named:
+        column = column_named(table, named["station"], "station")
+        if PERSONAL.rank("personal", table.headers[column]) is not None:
+            raise table.error(
+                f"column {table.name(column)} identifies people, who never appear in results. "
+                "Name a column of places as the station."
+            )
+        return column
+    site, point, address = (LOG.find(table, role) for role in ("site", "station", "address"))
+    site, point, address = (
+        column if column is not None and table.sample(column) else None
+        for column in (site, point, address)
+    )
+    if site is not None:
+        return site
+    if point is not None and address is not None and _gathers(table, address, point):
+        table.warn(
+            f"charge points with one {table.name(address)} count as one station. To keep them "
+            f"apart, use --column station={table.name(point)} (`columns` in a scenario)."
+        )
+        return address
+    if point is None:  # an address on its own may be a driver's
+        table.warn(f"names no stations, so all charges are at one. {name_the_column('station')}")
+    return point
+
+
+def _gathers(table: Table, address: int, point: int) -> bool:
+    addresses, points = table.labels(address)[1], table.labels(point)[1]
+    complete = not any(text.lower() in MISSING for text in addresses)
+    return complete and 1 < len(addresses) < len(points)

@@ -1,0 +1,145 @@
+"""Read a column of numbers, with either decimal mark, thousands marks, and units in the cells."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from agents.pricing.arrays import Bools, Floats
+from scenarios.readers.shapes import Group, Shapes
+from scenarios.readers.table import Table
+from scenarios.readers.wording import quoted, setting
+
+_MONEY = r"[$€£¥]|eur|gbp|usd|chf|nok|sek|dkk|kr\.?"
+_UNIT = rf"[km]?w[hp]?|({_MONEY}|p|ct?)(/[km]wh)?|°"
+
+
+def _pattern(point: str, group: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"(?P<open>\()?(?P<sign>[-+])?(?P<money>{_MONEY})? ?(?P<inner>-)?(?=[.,]?0)"
+        rf"(?P<whole>0{{1,3}}(?P<group>[{group} '])000((?P=group)000)*|0*)"
+        rf"((?P<point>[{point}])(?P<fraction>0*))?(e(?P<down>[-+])?(?P<power>0{{1,3}}))?"
+        rf"(?P<after>-)? ?(?P<unit>{_UNIT})?(?(open)\))"
+    )
+
+
+_WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_OTHER = {".": ",", ",": "."}
+_PROOF = {
+    mark: re.compile(rf"-?(\d+[{mark}](\d\d?|\d{{4,}})|(0|\d{{4,}})[{mark}]\d+)") for mark in _WITH
+}
+_NUMBER = re.compile(r"-?\d+([.,]\d+)*")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Floats  # NaN where missing or unreadable
+    missing: Bools
+    units: dict[str, Bools]  # the cells that carry each unit
+
+    @property
+    def unreadable(self) -> Bools:
+        return np.isnan(self.values) & ~self.missing
+
+
+def is_numeric(table: Table, column: int) -> bool:
+    shapes = [re.sub(r"\d", "0", text.lower()) for text in table.sample(column)]
+    return 2 * sum(bool(_either(shape.replace("\u2212", "-"))) for shape in shapes) > len(shapes)
+
+
+def read_numbers(table: Table, column: int, typical: float | None = None) -> Numbers:
+    """`typical` is a usual size, which settles 1,234 if nothing else in the file does."""
+    shapes = Shapes(table.text(column))
+    groups = list(shapes.groups(_WITH[table.decimal].fullmatch if table.decimal else _either))
+    doubtful = [] if table.decimal else [group for group in groups if _has_two_readings(group)]
+    if doubtful:
+        mark = _decimal_mark(table, column, groups, doubtful, typical)
+        groups = [
+            _read_with(mark, group) if _has_two_readings(group) else group for group in groups
+        ]
+    values = np.full(shapes.count, np.nan)
+    units: dict[str, Bools] = {}
+    for group in groups:
+        values[group.rows] = _values(group)
+        if unit := group["money"] + group["unit"]:
+            units.setdefault(unit, np.zeros(shapes.count, np.bool_))[group.rows] = True
+    values[np.isinf(values)] = np.nan
+    return Numbers(values, shapes.missing, units)
+
+
+def strict_numbers(table: Table, column: int, typical: float | None = None) -> Numbers:
+    """As `read_numbers`, where a cell that is neither a number nor missing is an error."""
+    numbers = read_numbers(table, column, typical)
+    mark = f" with the decimal mark {table.decimal!r}" if table.decimal else ""
+    table.refuse(column, numbers.unreadable, f"is not a number{mark}. Correct it.")
+    return numbers
+
+
+def _either(shape: str) -> re.Match[str] | None:
+    return _WITH["."].fullmatch(shape) or _WITH[","].fullmatch(shape)
+
+
+def _has_two_readings(group: Group) -> bool:
+    shape = group.match.string
+    marked = any(mark in group["whole"] + group["point"] for mark in ".,")
+    return marked and not group["power"] and all(way.fullmatch(shape) for way in _WITH.values())
+
+
+def _read_with(mark: str, group: Group) -> Group:
+    match = _WITH[mark].fullmatch(group.match.string)
+    return Group(match or group.match, group.rows, group.starts, group.data)
+
+
+def _values(group: Group) -> Floats:
+    values = group.decimal("whole", "fraction")
+    if group["power"]:
+        power = group.whole("power") * (-1 if group["down"] == "-" else 1)
+        shift = power - len(group["fraction"])
+        digits = np.round(values * 10.0 ** len(group["fraction"]))
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = np.where(shift < 0, digits / 10.0**-shift, digits * 10.0**shift)
+    negative = group["open"] or "-" in group["sign"] + group["inner"] + group["after"]
+    return 0 - values if negative else values
+
+
+def _decimal_mark(
+    table: Table, column: int, groups: list[Group], doubtful: list[Group], typical: float | None
+) -> str:
+    """For cells like 1,234: by the column, then the file, then the size of the values."""
+    seen = "." if "." in doubtful[0]["point"] + doubtful[0]["group"] else ","
+    proven = {mark for group in groups if (mark := _proven_mark(group))}
+    if not proven and (table.separator, seen) == (",", ".") and (typical or 0) < 1000:
+        return "."
+    proven = proven or _marks_elsewhere(table)
+    if len(proven) == 1:
+        return proven.pop()
+    index = int(np.arange(len(table))[doubtful[0].rows][0])
+    fix = f"set {setting('decimal')} to '.' or ','."
+    if typical is None or proven:
+        if not proven and seen == ".":
+            return "."
+        raise table.fault(column, index, f"may have a decimal or a thousands mark. To say, {fix}")
+    size = float(np.median(np.abs(_values(_read_with(seen, doubtful[0])))))
+    mark = seen if size * 1000**0.5 > typical else _OTHER[seen]
+    if (mark, seen) != (".", "."):
+        kind = "decimal" if mark == seen else "thousands"
+        cell = quoted(table.cell(column, index))
+        table.warn(f"took {cell} in {table.name(column)} to have a {kind} mark. If not, {fix}")
+    return mark
+
+
+def _proven_mark(group: Group) -> str | None:
+    if not _has_two_readings(group):
+        return group["point"] or _OTHER.get(group["group"])
+    mark = group["point"] or group["group"]
+    # No number that is grouped in thousands begins with a zero.
+    return mark if (group.whole("whole", most=1) == 0).any() else None
+
+
+def _marks_elsewhere(table: Table) -> set[str]:
+    marks = set()
+    for column in range(len(table.columns)):
+        sample = table.sample(column)
+        if all(map(_NUMBER.fullmatch, sample)):
+            marks |= {mark for mark, proof in _PROOF.items() if any(map(proof.fullmatch, sample))}
+    return marks if len(marks) == 1 else set()
