@@ -74,7 +74,9 @@ class Scenario:
     def fingerprint(self) -> str:
         """Changes with any setting, and with the content of any data file."""
         digests = [held.digest for held in self._held.values()]
-        text = json.dumps([self._blueprint.resolved, self._blueprint.notes.assumptions, digests])
+        # Given even at its default, such a key overrides an instance's own battery or limit.
+        given = self._blueprint.settings.model_dump(include={"battery", "grid"}, exclude_unset=True)
+        text = json.dumps([self._blueprint.resolved, given, digests])
         return hashlib.sha256(text.encode()).hexdigest()
 
     def setting(self, key: str) -> Any:

@@ -31,7 +31,7 @@ def read_scenario_file(path: Path) -> dict[str, Any]:
     if _DEEP_KEY.search(text):
         raise too_deep
     try:
-        given = tomllib.loads(text)
+        given = tomllib.loads(f"{text}\n")  # so that a fault in the last line has a place
     except tomllib.TOMLDecodeError as error:
         raise InputError(_explained(path, text, str(error))) from None
     except RecursionError:

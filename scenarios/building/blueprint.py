@@ -51,7 +51,7 @@ class Blueprint:
             units=Units(**settings.units.model_dump()),
             settings=copy.deepcopy(self.resolved) | {"seed": seed},
             assumptions=tuple(self.notes.assumptions),
-            warnings=tuple(self.notes.warnings),
+            warnings=tuple(dict.fromkeys(self.notes.warnings)),
         )
 
 

@@ -14,12 +14,11 @@ from scenarios.demand.layout import Layout
 from scenarios.demand.logged import LoggedDemand, Pool
 from scenarios.demand.segments import drawn_traits, drivers_of, segments_of
 from scenarios.notes import Notes, SettingError, a_few
+from scenarios.settings.demand import FILE_OPTIONS
 from scenarios.settings.fields import MAX_CUSTOMERS
 from scenarios.settings.schema import Settings
 
-_READER_OPTIONS = {
-    "columns", "date_order", "energy_unit", "duration_unit", "decimal", "encoding", "sheet"
-}  # fmt: skip
+_READER_OPTIONS = {*FILE_OPTIONS, "date_order", "energy_unit", "duration_unit"}
 
 
 def log_of(settings: Settings, files: DataFiles, notes: Notes) -> ChargeLog | None:
@@ -30,7 +29,6 @@ def log_of(settings: Settings, files: DataFiles, notes: Notes) -> ChargeLog | No
     options |= {"timezone": demand.timezone or settings.timezone, "local_zone": settings.timezone}
     log = files.read("demand.log", demand.log, read_charge_log, **options)
     notes.warnings += log.warnings
-    notes.assumptions += log.assumptions
     return log
 
 

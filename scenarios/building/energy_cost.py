@@ -7,9 +7,10 @@ from scenarios.building.series import over_run
 from scenarios.clock import Calendar
 from scenarios.data_files import DataFiles
 from scenarios.notes import Notes
+from scenarios.settings.demand import FILE_OPTIONS
 from scenarios.settings.schema import Settings
 
-_READER_OPTIONS = {"columns", "zone", "unit", "date_order", "decimal", "encoding", "sheet"}
+_READER_OPTIONS = {*FILE_OPTIONS, "date_order", "zone", "unit"}
 
 
 def energy_cost(

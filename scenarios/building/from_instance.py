@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -48,8 +49,8 @@ def instance_blueprint(
     blueprint.resolved |= {
         "period_minutes": clock.period_minutes,
         "days": clock.days,
-        "instance": name,
-        "history": list(history),
+        "instance": Path(name).name,
+        "history": [Path(day).name for day in history],
     }
     return blueprint
 

@@ -64,8 +64,6 @@ def _calendar(settings: Settings, log: ChargeLog | None, notes: Notes) -> Calend
         start, zone = settings.start or DEFAULT_START, settings.timezone or "UTC"
     else:
         start, zone = settings.start or customers.default_start(settings, log, notes), log.zone
-        if settings.timezone is None:
-            notes.assumptions.append(f"Days and hours are those of {zone} (timezone).")
     return Calendar.of(start, settings.days, zone, settings.period_minutes)
 
 

@@ -8,8 +8,8 @@ from scenarios.notes import SettingError
 
 
 def spelling(name: str) -> str:
-    """One form for names that look alike: editors store an accent in two ways."""
-    return unicodedata.normalize("NFC", name).strip()
+    """One form for names that differ in case, or in how an editor stored an accent."""
+    return unicodedata.normalize("NFC", name).strip().casefold()
 
 
 class StationNumbers:

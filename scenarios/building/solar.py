@@ -10,10 +10,11 @@ from scenarios.building.series import over_run
 from scenarios.clock import Calendar, Clock
 from scenarios.data_files import DataFiles
 from scenarios.notes import Notes, SettingError
+from scenarios.settings.demand import FILE_OPTIONS
 from scenarios.settings.supply import SolarSettings, Station
 from simulator.market import random_stream
 
-_READER_OPTIONS = {"columns", "unit", "date_order", "decimal", "encoding", "sheet"}
+_READER_OPTIONS = {*FILE_OPTIONS, "date_order", "unit"}
 _SAMPLES = 6  # of the sun's height within a period
 
 
@@ -49,7 +50,7 @@ def clear_sky(calendar: Calendar, periods: int, latitude: float) -> Floats:
     noon = np.array([calendar.standard_noon(day) / 60 for day in range(days[-1] + 1)])
     within = (np.arange(_SAMPLES) + 0.5) / _SAMPLES * calendar.period_minutes / 60
     hour = (np.arange(periods) * calendar.period_minutes / 60 - noon[days])[:, None] + within
-    tilt = np.radians(23.45) * np.sin(2 * np.pi * (284 + starts.dayofyear.to_numpy()) / 365)
+    tilt = np.radians(23.45) * np.sin(2 * np.pi * (284 + starts.day_of_year.to_numpy()) / 365)
     north, tilt = np.radians(latitude), tilt[:, None]
     height = np.sin(north) * np.sin(tilt) + np.cos(north) * np.cos(tilt) * np.cos(hour * np.pi / 12)
     return np.maximum(height, 0).mean(axis=1)
@@ -81,9 +82,11 @@ def _from_file(
     notes.warnings += profile.warnings
     energy = over_run(profile.energy_kwh, name, solar.fill_gaps, calendar, periods, notes)
     own_size = solar.file_peak_kw or profile.peak_kw
-    if not own_size and (size > 0).any():
-        raise SettingError(
-            f"solar.file {name!r} does not say how large its panels are, so it cannot be scaled "
-            f"to {np.nanmax(size):g} kW. Set solar.file_peak_kw."
+    if not own_size:
+        raise SettingError(f"solar.file {name!r} shows no output. Give another file.")
+    if (size > 0).any() and not solar.file_peak_kw:
+        notes.assumptions.append(
+            f"{name} is scaled as the output of {own_size:,.6g} kW of panels: the size that it "
+            "states, or else its highest output (solar.file_peak_kw)."
         )
-    return np.outer(np.where(np.isnan(size), 1, size / (own_size or 1)), energy)
+    return np.outer(np.where(np.isnan(size), 1, size / own_size), energy)

@@ -1,8 +1,10 @@
 """A scenario's stations: made up, listed, from a table or from a log."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from agents.pricing.arrays import Ints
 from scenarios.building.names import StationNumbers, spelling
@@ -12,6 +14,7 @@ from scenarios.demand.charge_log import ChargeLog
 from scenarios.demand.layout import Layout, nearest, numbered, on_globe, random_town
 from scenarios.notes import Notes, SettingError, a_few
 from scenarios.settings.checking import checked
+from scenarios.settings.demand import FILE_OPTIONS
 from scenarios.settings.supply import Station, StationSettings
 from simulator.market import random_stream
 
@@ -82,9 +85,9 @@ def neighbours_in_words(stations: Sequence[Station], settings: StationSettings) 
         f"A list may hold the {settings.neighbours} nearest stations within "
         f"{settings.neighbour_km:g} km (stations.neighbours, stations.neighbour_km)."
     ]
-    return words + [f"Without coordinates, so without neighbours: {a_few(unplaced)}."] * bool(
-        unplaced
-    )
+    if unplaced:
+        words.append(f"Without coordinates, and so without neighbours: {a_few(unplaced)}.")
+    return words
 
 
 def plugs_of(
@@ -114,10 +117,13 @@ def _from_table(
 ) -> list[Station]:
     from scenarios.readers import read_stations
 
-    options = settings.model_dump(include={"encoding", "decimal", "sheet"})
+    options = settings.model_dump(include=FILE_OPTIONS)
     read = files.read("stations.table", name, read_stations, **options)
     notes.warnings += read.warnings
-    table = read.table.reset_index().rename(columns={"station": "id", "spots": "plugs"})
-    known = table[[column for column in table if column in Station.model_fields]]
-    rows = [{k: v for k, v in row.items() if v == v} for row in known.to_dict("records")]
-    return [checked(Station, row, f"{name}, station {row.get('id')!r}") for row in rows]
+    return [_from_row(row, name) for row in read.table.to_dict("records")]
+
+
+def _from_row(row: dict[str, Any], name: str) -> Station:
+    given = {key: value for key, value in row.items() if not pd.isna(value)}
+    battery = {k: given.pop(f"battery_{k}") for k in ("energy", "power") if f"battery_{k}" in given}
+    return checked(Station, given | {"battery": battery or None}, f"{name}, station {row['id']!r}")

@@ -35,12 +35,13 @@ class WalkInModel:
         quantile = size.random(len(period))  # a larger charge also takes longer
         charge_minutes = np.interp(quantile, (0, 1), self.charge_minutes)
         energy = rounded(np.interp(quantile, (0, 1), self.energy), 0.001)
+        per_kwh = np.interp(budget.random(len(period)), (0, 1), self.budget_per_kwh)
         duration = periods_of(charge_minutes, self.clock.period_minutes)
         customers = Customers(
             ids=np.array([f"walk-in-{u}" for u in range(len(period))], object),
             segment=np.full(len(period), "walk-in", object),
             arrival=period,
-            budget=rounded(budget.uniform(*self.budget_per_kwh, len(period)) * energy, 0.01),
+            budget=rounded(per_kwh * energy, 0.01),
             inconvenience=np.zeros(len(period)),
             energy=energy,
             duration=np.minimum(duration, self.last_end - period),

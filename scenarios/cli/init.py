@@ -43,14 +43,11 @@ def init(
 
         path, scenario = write_starter(file or out or Path(), changes)
         market = scenario.market()
-    warnings = list(market.warnings)
-    if log and "timezone" not in changes and scenario.setting("timezone") == "UTC":
-        warnings.append(f"Days and hours are those of UTC. For local ones, set timezone in {path}.")
-    output.warn(warnings)
+    output.warn(market.warnings)
     facts = {key: scenario.setting(key) for key in ("timezone", "start", "days")}
     facts |= {"stations": len(market.network.stations), "customers": len(market.customers)}
     if as_json:
-        output.print_json({"out": str(path), **facts, "warnings": warnings})
+        output.print_json({"out": str(path), **facts, "warnings": list(market.warnings)})
         return
     found = "stations: {stations:,}, customers: {customers:,}, from {start}, {timezone}"
     output.show(

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from agents.errors import InputError
 from scenarios.cli import options, output
 from scenarios.cli.output import figure
 
@@ -33,9 +34,15 @@ def solve(
     from agents import pricing
     from scenarios.bundled import locate
 
+    path = locate(instance)
+    if path.suffix.lower() == ".toml":
+        raise InputError(
+            f"{instance}: is a scenario, and `solve` takes an instance. Use `dpev run {instance}`, "
+            "or make an instance with `dpev generate`."
+        )
     with output.progress_bar("Solving"):
         solution = pricing.solve(
-            locate(instance),
+            path,
             k or 0.0,
             method=method or "auto",
             time_limit=time_limit,

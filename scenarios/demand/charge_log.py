@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.errors import InputError
 from agents.pricing.arrays import Floats, Ints
 from scenarios.clock import Calendar
 from scenarios.demand.drivers import periods_of
-from scenarios.notes import counted
 
 EPOCH = datetime.date(1970, 1, 1)
 DAY_SECONDS = 86_400
@@ -34,7 +32,6 @@ class ChargeLog:
     minutes: Floats
     energy: Floats
     warnings: tuple[str, ...]
-    assumptions: tuple[str, ...]
 
     @property
     def first_day(self) -> datetime.date:
@@ -101,51 +98,26 @@ def read_charge_log(path: Path, local_zone: str | None = None, **options: Any) -
     from scenarios.readers import read_log
 
     log = read_log(path, **options)
-    charges = log.charges
-    if charges.empty:
-        raise InputError(f"{path}: has no usable charges. `dpev inspect log` shows why.")
-    zone = local_zone or str(log.timezone or "UTC")
+    charges, zone = log.charges, local_zone or log.timezone
     start = _seconds(charges["start"].dt.tz_convert("UTC"))
+    minutes = (_seconds(charges["end"].dt.tz_convert("UTC")) - start) / 60
     day, second = np.divmod(_seconds(charges["start"].dt.tz_convert(zone)), DAY_SECONDS)
-    minutes, assumptions = _lengths(charges)
-    site, sites = pd.factorize(charges["station"].astype(str), sort=True)
-    order = np.lexsort((site, start, day))
+    site, sites = charges["station"].cat.codes.to_numpy(np.int64), charges["station"].cat.categories
+    order = np.argsort(day, kind="stable")
     return ChargeLog(
         zone=zone,
         sites=tuple(sites),
-        coordinates=_coordinates(log.sites, sites),
-        site=site[order].astype(np.int64),
+        coordinates=log.sites.loc[sites, ["latitude", "longitude"]].to_numpy(float),
+        site=site[order],
         start=start[order],
         day=day[order].astype(np.int64),
         hour=second[order] / 3600,
         minutes=minutes[order],
         energy=np.maximum(np.round(charges["energy"].to_numpy(float)[order], 6), 1e-6),
-        warnings=(*log.warnings, *_dropped(path, log.rows, log.dropped)),
-        assumptions=assumptions,
+        warnings=log.warnings,
     )
 
 
 def _seconds(times: pd.Series) -> Floats:
     """From 1970, on the clock of their own zone."""
     return times.dt.tz_localize(None).to_numpy("datetime64[ms]").astype(np.int64) / 1000
-
-
-def _lengths(charges: pd.DataFrame) -> tuple[Floats, tuple[str, ...]]:
-    minutes = (charges["end"] - charges["start"]).dt.total_seconds().to_numpy(float) / 60
-    unknown = np.isnan(minutes)
-    if not unknown.any():
-        return minutes, ()
-    usual = 60.0 if unknown.all() else float(np.median(minutes[~unknown]))
-    note = f"A charge without an end lasts {usual:,.0f} minutes; the log has {unknown.sum():,}."
-    return np.where(unknown, usual, minutes), (note,)
-
-
-def _coordinates(table: pd.DataFrame, sites: pd.Index) -> Floats:
-    table = table.set_index("station") if "station" in table else table
-    return table.reindex(index=sites, columns=["latitude", "longitude"]).to_numpy(float)
-
-
-def _dropped(path: Path, rows: int, dropped: dict[str, int]) -> list[str]:
-    reasons = ", ".join(f"{reason}: {count:,}" for reason, count in dropped.items() if count)
-    total = counted(sum(dropped.values()), "row")
-    return [f"{path.name}: dropped {total} of {rows:,} ({reasons})."] if reasons else []

@@ -53,7 +53,9 @@ def _unset(table: Any, place: Any, path: list[str], source: str) -> None:
     if isinstance(table, list) or place in table:
         del table[place]
     elif len(path) <= 2:
-        value_at(Settings().model_dump(), ".".join(path), source)  # a misspelt key is still wrong
+        value_at(
+            Settings.model_validate({}).model_dump(), ".".join(path), source
+        )  # a misspelt key is still wrong
 
 
 def _place(holder: Any, part: str, above: list[str], source: str) -> Any:

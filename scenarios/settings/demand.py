@@ -7,12 +7,13 @@ from pydantic import Field
 from scenarios.settings import fields as f
 from scenarios.settings.fields import Section, key
 
-ROLES = Literal["station", "start", "end", "duration", "energy", "latitude", "longitude"]
+FILE_OPTIONS = {"columns", "encoding", "decimal", "sheet"}
 
 
 class FromFile(Section):
     """How to read a table, for when its content does not settle it."""
 
+    columns: dict[f.Name, f.Name] = key({}, "", "The file's header for a role, if not recognised.")
     encoding: f.Name | None = key(None, "", "The file's encoding, such as `cp1252`.")
     decimal: Literal[".", ","] | None = key(None, "", "The file's decimal mark.")
     sheet: f.Name | None = key(None, "", "The sheet of a workbook.")
@@ -77,7 +78,6 @@ class DemandSettings(FromTimedFile):
         "cost", "", "Take the cheapest slot, or the first that is affordable."
     )
     segments: Annotated[dict[f.Name, SegmentSettings], Field(max_length=100)] = Field({})
-    columns: dict[ROLES, f.Name] = key({}, "", "The log's header for a role, if not recognised.")
     energy_unit: f.Name | None = key(None, "", "The log's unit of energy, such as `Wh`.")
     duration_unit: f.Name | None = key(None, "", "The log's unit of duration, such as `minutes`.")
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from pydantic import BaseModel
 
 from scenarios.notes import SettingError
+from scenarios.settings.demand import FILE_OPTIONS
 from scenarios.settings.schema import Settings
 
-_OF_FILE = ("encoding", "decimal", "sheet")
+_OF_FILE = tuple(sorted(FILE_OPTIONS))
 _OF_TIMED_FILE = (*_OF_FILE, "timezone", "date_order")
-_OF_LOG = ("timezone", "date_order", "columns", "energy_unit", "duration_unit", "fit")
+_OF_LOG = ("timezone", "date_order", "energy_unit", "duration_unit", "fit")
 _OF_LISTS = (
     "family", "hours", "weekend_factor", "budget_per_kwh", "inconvenience", "lead_hours",
     "list_length", "shift_minutes", "money_step", "segments",
@@ -66,12 +67,12 @@ def _idle_keys(settings: Settings) -> Iterator[tuple[str, tuple[str, ...], str]]
     else:
         yield "forecast", ("tables",), "without demand.table"
     if not settings.energy.prices:
-        keys = (*_OF_TIMED_FILE, "fill_gaps", "zone", "unit", "columns")
+        keys = (*_OF_TIMED_FILE, "fill_gaps", "zone", "unit")
         yield "energy", keys, "without energy.prices"
     if solar.file:
         yield "solar", ("latitude", "clearness"), "with solar.file"
     else:
-        keys = (*_OF_TIMED_FILE, "fill_gaps", "unit", "columns", "file_peak_kw")
+        keys = (*_OF_TIMED_FILE, "fill_gaps", "unit", "file_peak_kw")
         yield "solar", keys, "without solar.file"
     if not stations.table:
         yield "stations", _OF_FILE, "without stations.table"

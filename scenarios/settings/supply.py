@@ -1,6 +1,6 @@
 """The keys that describe stations and their energy."""
 
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
@@ -79,9 +79,6 @@ class EnergySettings(FromTimedFile):
     fill_gaps: bool = key(False, "", "Fill a gap in the file, with a warning, and do not stop.")
     zone: f.Name | None = key(None, "", "The market zone, in a file that has several.")
     unit: f.Name | None = key(None, "", "The file's unit, such as `EUR/MWh` or `p/kWh`.")
-    columns: dict[Literal["start", "price"], f.Name] = key(
-        {}, "", "The file's header for a role, if not recognised."
-    )
 
 
 class SolarSettings(FromTimedFile):
@@ -90,7 +87,7 @@ class SolarSettings(FromTimedFile):
     )
     file: f.Name | None = key(None, "path", "A solar profile. Unset: a clear-sky curve.")
     file_peak_kw: float | None = key(
-        None, "kW", "The size of the panels in `file`, if it does not say.", gt=0
+        None, "kW", "The size of `file`'s panels. Unset: as it states, or its highest output.", gt=0
     )
     stations: list[f.Name] | None = key(None, "ids", "The stations that have panels. Unset: all.")
     latitude: float = key(50, "degrees", "For the clear-sky curve.", ge=-90, le=90)
@@ -100,7 +97,6 @@ class SolarSettings(FromTimedFile):
     )
     fill_gaps: bool = key(False, "", "Fill a gap in the file, with a warning, and do not stop.")
     unit: f.Name | None = key(None, "", "The file's unit, such as `W` or `kWh`.")
-    columns: dict[f.Name, f.Name] = key({}, "", "The file's header for a role, if not recognised.")
 
 
 class Spell(Section):
