@@ -42,6 +42,6 @@ FULL = Design(
     instances=5,
     time_limit=15,
     large_sizes=(2000, 3000, 4000, 5000),
-    large_time_limit=60,
-    peak_samples=(PeakSample(40, 10, "exact", 15), PeakSample(500, 30), PeakSample(1000, 30)),
+    large_time_limit=45,
+    peak_samples=(PeakSample(30, 10, "exact", 10), PeakSample(500, 30), PeakSample(1000, 30)),
 )

@@ -19,10 +19,6 @@ Slot = tuple[int, int]  # station, period
 _Costs = tuple[list[list[int]], int]  # a customer's costs by entry and price, and their budget
 
 
-class OutOfTime(Exception):
-    """The time limit passed while a model was being built."""
-
-
 @dataclass(frozen=True, slots=True)
 class Purchase:
     """One `y[u, rank, p]`: a customer buys one entry of their list at one price."""
@@ -56,6 +52,8 @@ class Buyer:
 
 
 class Data:
+    """It raises TimeoutError, and so does a model built from it, once the deadline passes."""
+
     def __init__(self, problem: Problem, deadline: Deadline | None = None) -> None:
         self.problem, self.network = problem, problem.network
         self.deadline = deadline or Deadline()
@@ -68,7 +66,7 @@ class Data:
 
     def check_time(self) -> None:
         if self.deadline.passed:
-            raise OutOfTime
+            raise TimeoutError
 
     def purchases(self) -> Iterator[tuple[Buyer, Purchase]]:
         return ((buyer, purchase) for buyer in self.buyers for purchase in buyer.purchases)

@@ -2,24 +2,38 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
+
+import pyomo.environ as pyo
 
 from agents.pricing.deadline import Deadline
 from agents.pricing.milp.pyomo_solver import find_solver, solve_model
 from agents.pricing.paper.bilevel import add_cut, build_relaxation, objections, with_best_answers
-from agents.pricing.paper.data import Data, OutOfTime
+from agents.pricing.paper.data import Data
 from agents.pricing.paper.kkt import build_kkt_bigm, build_kkt_sos1
 from agents.pricing.paper.shared import Model, read_plan
 from agents.pricing.paper.single_level import build_single_level
 from agents.pricing.problem import Attempt, Options, Plan, Problem
 from agents.pricing.verify import VerificationError, verify
 
-# Handing a model to the solver cannot be stopped, and takes a good part of what building took.
-_BUILDING_SHARE = 0.6
+# Handing a model over cannot be stopped. It takes about as long as building it for HiGHS, and four
+# times as long for SCIP, so building gets only this share of a time limit.
+_BUILDING_SHARE_HIGHS, _BUILDING_SHARE_OTHERS = 0.5, 0.2
 _NOT_BUILT = Attempt(None, notes=("The time limit is too short to build this model.",))
 
 
 def warm_up(options: Options) -> None:
-    find_solver(options.solver)
+    _load_libraries(options.solver)
+
+
+@cache
+def _load_libraries(solver: str | None) -> None:
+    """Pyomo imports much of what it needs at the first solve, which must not be a timed one."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(domain=pyo.Binary)
+    model.row = pyo.Constraint(expr=model.x <= 1)
+    model.objective = pyo.Objective(expr=model.x, sense=pyo.maximize)
+    solve_model(model, solver)
 
 
 def solve_single_level(problem: Problem, options: Options) -> Attempt:
@@ -31,9 +45,7 @@ def solve_kkt_bigm(problem: Problem, options: Options) -> Attempt:
 
 
 def solve_kkt_sos1(problem: Problem, options: Options) -> Attempt:
-    solver = options.solver or "scip"
-    find_solver(solver)  # say that it is missing before a long build, not after
-    return _solve_once(build_kkt_sos1, problem, solver, options.time_limit)
+    return _solve_once(build_kkt_sos1, problem, options.solver or "scip", options.time_limit)
 
 
 def solve_bilevel(problem: Problem, options: Options) -> Attempt:
@@ -43,9 +55,9 @@ def solve_bilevel(problem: Problem, options: Options) -> Attempt:
     """
     deadline = Deadline(options.time_limit)
     try:
-        data = Data(problem, deadline.share(_BUILDING_SHARE))
+        data = Data(problem, _building_time(deadline, options.solver))
         model = build_relaxation(data)
-    except OutOfTime:
+    except TimeoutError:
         return _NOT_BUILT
     best, best_objective, bound = None, -math.inf, math.inf
     while True:
@@ -75,13 +87,19 @@ def _solve_once(
 ) -> Attempt:
     deadline = Deadline(time_limit)
     try:
-        data = Data(problem, deadline.share(_BUILDING_SHARE))
+        data = Data(problem, _building_time(deadline, solver))
         model = build(data)
-    except OutOfTime:
+    except TimeoutError:
         return _NOT_BUILT
     outcome = solve_model(model, solver, deadline.seconds)
     plan = read_plan(model, data) if outcome.loaded else None
     return Attempt(plan, outcome.bound, outcome.proven)
+
+
+def _building_time(deadline: Deadline, solver: str | None) -> Deadline:
+    """It also refuses a missing solver, before a long build and not after."""
+    on_highs = find_solver(solver) is None
+    return deadline.share(_BUILDING_SHARE_HIGHS if on_highs else _BUILDING_SHARE_OTHERS)
 
 
 def _objective_if_feasible(problem: Problem, plan: Plan) -> float:

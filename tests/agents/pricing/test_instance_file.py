@@ -2,6 +2,7 @@ import copy
 import json
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,23 +17,9 @@ from agents.pricing.instance_file import (
     write_instance,
 )
 
-# Every field of version 1. Later versions must still open this.
-VERSION_1 = {
-    "format": "dpev-instance/1", "periods": 3, "period_minutes": 30, "prices": [0.25, 0.4],
-    "energy_cost": [0.1, -0.02, 0], "closure": False, "choice_rule": "rank",
-    "grid_limit": [None, 40, 55.5], "background": 2,
-    "stations": [
-        {"id": "Harbour", "spots": 2, "solar": [0, 3.5, 1], "grid_limit": 22,
-         "battery": {"energy": 10, "power": 5, "efficiency": 0.9, "initial": 4}},
-        {"id": "Södra 駅", "spots": [0, 1, 1]},
-    ],
-    "customers": [
-        {"id": "u0", "budget": 9.5, "inconvenience": 0.5, "arrival": 0, "energy": 20,
-         "duration": 2, "segment": "taxi", "choices": [["Harbour", 0], ["Södra 駅", 1]]},
-        {"id": "u1", "budget": 4, "inconvenience": 0, "arrival": 1, "energy": 7.5,
-         "duration": 1, "segment": "private", "choices": []},
-    ],
-}  # fmt: skip
+# It has every field of version 1. Later versions must still open it.
+SAMPLE = Path(__file__).parents[2] / "formats/instance-1.json"
+VERSION_1 = json.loads(SAMPLE.read_text(encoding="utf-8"))
 GONE = object()
 
 
@@ -55,7 +42,7 @@ def paths(value, prefix=()):
 
 
 def test_reads_every_field():
-    instance = parse_instance(VERSION_1, "day.json")
+    instance = read_instance(SAMPLE)
     network, supply, customers = instance.network, instance.network.supply, instance.customers
     assert network.stations == ("Harbour", "Södra 駅")
     assert network.spots.tolist() == [[2, 2, 2], [0, 1, 1]]

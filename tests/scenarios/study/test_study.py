@@ -1,7 +1,9 @@
 import csv
 import json
+import shutil
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -12,7 +14,7 @@ from agents.pricing import solve
 from agents.pricing.instance_file import instance_content, parse_instance
 from scenarios.cli import app
 from scenarios.generate import generate
-from scenarios.study import Design, PeakSample, run_study
+from scenarios.study import Design, PeakSample, folder, run_study
 from scenarios.study.jobs import PeakJob, static_peak
 from scenarios.study.tables import large_table, methods_table, peak_table
 
@@ -131,3 +133,19 @@ def test_bad_options_end_with_status_2(tmp_path):
     ):
         result = CliRunner().invoke(app, ["study", *options])
         assert result.exit_code == 2 and words in result.stderr
+
+
+def test_a_version_1_folder_resumes_unless_the_packages_changed(tmp_path, monkeypatch):
+    sample = Path(__file__).parents[2] / "formats/study-1"
+    saved = json.loads((sample / "jobs.json").read_text())["versions"]
+    design = Design(
+        "sample", (4,), 1, 60, (5,), 60, (PeakSample(4, 1, "sl"),), ("sl",), ("sl",), (0, 250)
+    )
+    shutil.copytree(sample, tmp_path, dirs_exist_ok=True)
+    monkeypatch.setattr(folder, "versions", lambda: saved)
+    study = run_study(design, tmp_path, workers=1)
+    assert (study.reused, study.computed) == (3, 0)
+    assert [run["objective"] for run in study.peak_runs] == [546, 296]
+    monkeypatch.setattr(folder, "versions", lambda: {**saved, "highspy": "99"})
+    study = run_study(design, tmp_path, workers=1)
+    assert study.computed == 3 and "other package versions" in study.markdown

@@ -8,12 +8,13 @@ from hypothesis import given, settings
 
 from agents.pricing import InputError, read_instance, solve
 from agents.pricing.methods import solve_problem
-from agents.pricing.milp.pyomo_solver import Outcome
+from agents.pricing.milp.pyomo_solver import Outcome, find_solver
 from agents.pricing.paper import methods
 from agents.pricing.paper.data import Data
 from agents.pricing.paper.single_level import build_single_level
 from agents.pricing.problem import Options
-from scenarios.generate import generate
+from scenarios import generate, load
+from simulator import simulate
 from tests.agents.pricing.strategies import problems
 
 ROOT = Path(__file__).parents[4]
@@ -134,6 +135,19 @@ def test_a_stopped_bilevel_run_keeps_its_best_plan_and_bound(monkeypatch):
 def test_sos1_needs_a_solver_that_has_it():
     with pytest.raises(InputError, match="SOS1.*scip"):
         solve(one_customer(1), method="kkt-sos1", solver="highs")
+
+
+def test_sos1_without_scip_says_what_to_install(monkeypatch):
+    monkeypatch.setattr(type(find_solver("scip")), "available", lambda _: False)
+    with pytest.raises(InputError, match=r"dpev\[scip\]"):
+        solve(one_customer(1), method="kkt-sos1")
+
+
+@pytest.mark.parametrize("method", PAPER)
+def test_serves_as_the_providers_solver(method):
+    """Everyone arrives in period 0, so the day earns what one solve does."""
+    run = simulate(load("lost-customer"), k=7, method=method)
+    assert run.summary["objective"] == 190 - 7 * 2
 
 
 def test_sl_has_the_rows_and_columns_that_the_paper_states():
