@@ -1,7 +1,7 @@
 """One period's sales: who books what, within the free plugs and the posted limits."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,21 +36,18 @@ class Desk:
 
     def sell(self, agents: Sequence[Customer], arrivals: Customers) -> list[Offer | Outcome]:
         """What each arrival books, or why they leave. Their lists count periods from now."""
-        lists = list(self._lists(arrivals))
+        offers_of = self._lists(arrivals)
         if not self._managed:
-            return [offers[0] if offers else Outcome.NO_ROOM for offers in lists]
+            return [next(iter(offers_of(u)), Outcome.NO_ROOM) for u in range(len(agents))]
         if self._terms.suggestions is None:
-            sales = [self._first_come(*each) for each in zip(agents, lists, strict=True)]
+            sales = [self._first_come(agent, offers_of(u)) for u, agent in enumerate(agents)]
         else:
             ranks = self._terms.suggestions.tolist()
             sales = [
-                self._as_suggested(*each)
-                for each in zip(agents, lists, ranks, arrivals.ids, strict=True)
+                self._as_suggested(agent, offers_of(u), ranks[u], arrivals.ids[u])
+                for u, agent in enumerate(agents)
             ]
-        return [
-            sale or self._why_lost(agent, offers)
-            for sale, agent, offers in zip(sales, agents, lists, strict=True)
-        ]
+        return [sale or self._why_lost(agents[u], offers_of(u)) for u, sale in enumerate(sales)]
 
     def sell_to_walk_in(self, agent: Customer, station: int) -> Offer | None:
         """A walk-in needs no free plug, since they may queue, but the sales limits apply."""
@@ -68,14 +65,19 @@ class Desk:
         """A walk-in who gave up does not count towards the limits."""
         self._count(agent, offer, -1)
 
-    def _lists(self, arrivals: Customers) -> Iterator[list[Offer]]:
+    def _lists(self, arrivals: Customers) -> Callable[[int], list[Offer]]:
+        """Made on demand: keeping every list would keep the garbage collector busy."""
         station, lead = arrivals.list_station, arrivals.list_period
         # Only unmanaged demand books past the horizon.
         price = self._prices[station, np.minimum(lead, self._prices.shape[1] - 1)]
-        columns = (arrivals.list_rank, station, lead, price)
-        offers = list(map(Offer, *(column.tolist() for column in columns)))
+        columns = [column.tolist() for column in (arrivals.list_rank, station, lead, price)]
         starts = arrivals.list_start.tolist()
-        return (offers[first:last] for first, last in zip(starts, starts[1:], strict=False))
+
+        def offers_of(customer: int) -> list[Offer]:
+            entries = slice(starts[customer], starts[customer + 1])
+            return list(map(Offer, *[column[entries] for column in columns]))
+
+        return offers_of
 
     def _first_come(self, agent: Customer, offers: list[Offer]) -> Offer | None:
         available = {

@@ -39,7 +39,7 @@ def draw_habits(market: Market, seed: int) -> Habits:
     rates, period = market.disturbances, period_length(market.network.period_minutes)
     draws = _uniforms(market.customers.arrival, seed, _BOOKERS)
     delay = _lengths(draws[:, 0] < rates.late_share, draws[:, 1], rates.late_minutes)
-    charge_minutes = market.customers.duration * period
+    charge_minutes = market.customers.duration.astype(np.float64) * period
     if (walk_ins := market.walk_ins) is not None:
         arrival = walk_ins.customers.arrival
         draws = np.concatenate((draws, _uniforms(arrival, seed, _WALK_INS)))

@@ -53,9 +53,9 @@ class PricingEnv(gymnasium.Env):
     ) -> None:
         self._scenario, self._agent = scenario, LearningAgent()
         self._settings = {"k": k, "information": information, "policy": self._agent}
+        self._model: MarketModel | None = None
         self._begin(None)
-        assert self._model is not None
-        network, view = self._model.market.network, self._model.view
+        network, view = self.view.network, self.view
         self._slots = (len(network.stations), view.horizon)
         self._prices = np.append(network.menu, [np.nan] * network.closure)
         self.action_space = spaces.MultiDiscrete(np.full(self._slots, len(self._prices)).ravel())
@@ -123,7 +123,7 @@ class PricingEnv(gymnasium.Env):
     def _begin(self, seed: int | None) -> None:
         market, seed = draw_market(self._scenario, seed, **self._settings)
         self._began = time.perf_counter()
-        self._model: MarketModel | None = MarketModel(market, seed, policy_for(market, seed))
+        self._model = MarketModel(market, seed, policy_for(market, seed))
 
     def _episode(self) -> MarketModel:
         if self._model is None:

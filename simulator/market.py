@@ -103,7 +103,7 @@ class Market:
         """The local time of day at each period's start. Without a calendar, period 0 is 00:00."""
         times = self.times(periods)
         if times is None:
-            return np.arange(periods) * self.network.period_hours % 24
+            return np.arange(periods, dtype=np.float64) * self.network.period_hours % 24
         return np.asarray(times.hour + times.minute / 60, np.float64)
 
 

@@ -76,7 +76,7 @@ class MarketModel(mesa.Model):
     def close(self) -> None:
         """Free the run's memory now. The model cannot be used afterwards."""
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would hold the model for ever
-        vars(self).clear()  # the agents refer back to it, and such cycles are collected late
+        self.__dict__.clear()  # the agents refer back to it, and such cycles are collected late
 
     def _has_business_left(self) -> bool:
         period = self.ledger.periods

@@ -110,8 +110,10 @@ class Outlook:
         return by_slot(outages.station[out], 0 * periods, periods, shape, outages.plugs[out])
 
     def _billing_share(self, now: int, end: int) -> Floats:
+        """The periods that only let charges end bring no customers, and so do not count."""
         billing = self._market.network.billing
         ends = self._billing_end[billing[now] : billing[end - 1] + 1]
+        ends = np.minimum(ends, max(self._market.regular_periods, end))
         starts = np.concatenate(([now], ends[:-1]))
         return (np.minimum(ends, end) - starts) / (ends - starts)
 

@@ -134,3 +134,10 @@ def test_windows_line_ends_do_no_harm(run, tmp_path):
 def test_a_run_shows_its_objective(run):
     assert f"{run.summary['objective']:,.2f}" in repr(run)
     assert "Objective" in run._repr_html_()
+
+
+def test_the_manual_names_every_key_and_column(run):
+    manual = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+    names = [*run.summary, *(column for name in storage.TABLES for column in getattr(run, name))]
+    names += [key for part in ("waiting", "supply", "breaches") for key in run.summary[part]]
+    assert [name for name in names if f"`{name}`" not in manual] == []

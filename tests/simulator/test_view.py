@@ -90,6 +90,8 @@ def test_the_share_of_each_billing_period_in_view():
     views = views_of(market_of(network, horizon=24))
     assert views[12].billing_share.tolist() == [1, 12 / 48]
     assert views[36].billing_share.tolist() == [24 / 36]
+    with_tail = views_of(replace(market_of(network, horizon=24), regular_periods=48))
+    assert [with_tail[t].billing_share.tolist() for t in (12, 36)] == [[1, 12 / 24], [1]]
 
 
 @pytest.mark.parametrize(
