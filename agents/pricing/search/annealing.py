@@ -11,7 +11,7 @@ from agents.pricing.problem import CLOSED, Plan, Problem
 from agents.pricing.search import kernel
 from agents.pricing.search.state import lay_out
 
-P = dict(fresh=.4, warm=.5, keep=1, x=1, p2=10, l2=8, tight=.1, t0=0.25, t1=0.035, p0=0.15, p1=1.5, l0=1, l1=0.7, rate=0.05, freeze=0.5, m0=.35, m1=.6, m2=.7, m3=.85, visits=1.0, heavy=1.0, polish=0.03, tp=0.01, work=2000, floor=1e6, rounds=150, rk=8.)
+P = dict(wall=1.5, fresh=.4, warm=.5, keep=1, x=1, p2=10, l2=8, tight=.1, t0=0.25, t1=0.035, p0=0.15, p1=1.5, l0=1, l1=0.7, rate=0.05, freeze=0.5, m0=.35, m1=.6, m2=.7, m3=.85, visits=1.0, heavy=1.0, polish=0.03, tp=0.01, work=2000, floor=1e6, rounds=150, rk=8.)
 SCHEDULE = np.dtype(
     [(name, "f8") for name in ("temperature", "plug_stiffness", "load_stiffness", "rate")]
     + [("move_target", "i8")]
@@ -39,6 +39,7 @@ class Annealer:
         total = max(customers["weight"].sum(), 1e-9)
         self._worth = float(np.abs(state.menu[dearest] - cost) @ customers["energy"]) / total or 1.0
         self._draw = float(customers["draw"].sum()) / total or 1.0
+        state.control["draw"] = self._draw
         self._crowd = max(1.0, float(customers["weight"] @ customers["duration"]) / len(state.periods))
         draws = customers["draw"] / customers["weight"]
         equal = len(draws) and np.ptp(draws) < 1e-9 and not problem.network.supply.needs_dispatch
@@ -129,7 +130,7 @@ class Annealer:
 
     def _polish(self, sweeps: int, deadline: float) -> None:
         state, control = self.state, self.state.control
-        control["wall"] = 1e6 * self._worth / min(self._draw, 1)
+        control["wall"] = P["wall"] * self._worth
         control["plug_stiffness"] = control["load_stiffness"] = 0
         control["temperature"] = P["tp"] * self._worth
         state.slots["edge"] = state.slots["spots"] + kernel.SLACK
@@ -137,7 +138,9 @@ class Annealer:
         state.periods["edge"] = state.billings["target"][state.periods["billing"]]
         for sweep in range(2 * sweeps):
             if sweep == sweeps or time.perf_counter() > deadline:
-                kernel.close_overloaded(state)
+                control["wall"] = 1e9 * self._worth
+                for heaviest in (0.999, np.inf):  # forecast customers give way first
+                    kernel.close_overloaded(state, heaviest)
                 # Whatever peak is left has to be paid for, so use it.
                 peaks = self.problem.network.peaks(state.periods["bought"])
                 state.periods["edge"] = np.maximum(peaks, state.billings["paid"])[state.periods["billing"]]

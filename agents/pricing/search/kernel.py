@@ -50,7 +50,7 @@ def _buy(s: State, period: int, amount: float) -> float:
     p.bought += amount
     if c.wall > 0:
         over_target = _penalty(before, p.bought, p.edge, 0.0, s.billings[p.billing].k)
-        return over_target + _penalty(before, p.bought, p.limit + SLACK, 0.0, c.wall)
+        return over_target + _penalty(before, p.bought, p.limit + SLACK, 0.0, c.wall / c.draw)
     return _penalty(before, p.bought, p.edge, c.load_stiffness, 0.0)
 
 
@@ -65,7 +65,7 @@ def _draw_at_site(s: State, slot: int, period: int, drawn: float, flow: float) -
     was, now = max(before - site.solar, 0.0), max(after - site.solar, 0.0)
     # At a negative price the final dispatch will curtail the panels and buy instead.
     cost = price * (now - was if price >= 0 else max(after, 0.0) - max(before, 0.0))
-    cost += _penalty(was, now, site.edge, 4 * c.load_stiffness, c.wall)
+    cost += _penalty(was, now, site.edge, 4 * c.load_stiffness, c.wall / c.draw)
     return cost + _buy(s, period, now - was)
 
 
@@ -361,13 +361,13 @@ def _is_overloaded(s: State, slot: int) -> bool:
 
 
 @compiled
-def close_overloaded(s: State) -> None:
-    """Close offers until no buyer is in an overloaded slot. Closing always gets there."""
+def close_overloaded(s: State, heaviest: float) -> None:
+    """Close offers until no buyer up to this weight is in an overloaded slot."""
     closing = s.control[0].closure != 0
     while closing:
         closing = False
         for u in s.customers:
-            for step in range(u.duration):
+            for step in range(u.duration if u.weight <= heaviest else 0):
                 if u.choice >= 0 and _is_overloaded(s, s.entries[u.choice].slot + step):
                     _reprice(s, s.entries[u.choice].offer, len(s.menu) - 1)
                     _respond(s, -1)

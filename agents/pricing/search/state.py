@@ -32,7 +32,7 @@ CONTROL = np.dtype(
         ("random", "u8"),
         *_record(
             "changes repriced has_sites closure",
-            "temperature plug_stiffness load_stiffness wall best",
+            "temperature plug_stiffness load_stiffness wall draw best",
         ).descr,
     ],
     align=True,
