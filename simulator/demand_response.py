@@ -3,9 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from agents.policies.view import DemandResponse
+from agents.pricing.arrays import Floats
 from simulator.energy import exceeds
 from simulator.ledger import Ledger
+
+
+def event_limits(events: Sequence[DemandResponse], periods: int) -> Floats:
+    """The lowest limit in each period; infinite where there is no event."""
+    limits = np.full(periods, np.inf)
+    for event in events:
+        during = limits[event.start : event.end]
+        np.minimum(during, event.limit, out=during)
+    return limits
 
 
 class Events:

@@ -10,6 +10,7 @@ from agents.errors import InputError
 from agents.policies.view import Information, Policy, Posting, View
 from agents.pricing.arrays import Floats, add_up
 from agents.pricing.choice import appeal_table
+from simulator.demand_response import event_limits
 from simulator.market import Market, MarketSource
 from simulator.model import MarketModel
 from simulator.run import Run
@@ -150,10 +151,6 @@ class PricingEnv(gymnasium.Env):
 def _observe(view: View, horizon: int) -> Observation:
     """Made from the view alone. Periods past the end of the run are zeros."""
     network, supply = view.network, view.network.supply
-    event_limit = np.full(network.periods, np.inf)
-    for event in view.events:
-        during = event_limit[event.start : event.end]
-        np.minimum(during, event.limit, out=during)
     by_period = {
         "on_sale": np.arange(network.periods) < view.horizon,
         "hour": view.hour,
@@ -164,7 +161,7 @@ def _observe(view: View, horizon: int) -> Observation:
         "background": supply.background,
         "grid_limit": _finite(supply.grid_limit),
         "station_limit": _finite(supply.station_limit),
-        "event_limit": _finite(event_limit),
+        "event_limit": _finite(event_limits(view.events, network.periods)),
     }
     if view.arrivals is not None:
         by_period["willing"] = _willing(view)

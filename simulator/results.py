@@ -8,6 +8,7 @@ import pandas as pd
 from agents.pricing.arrays import Floats, Ints, add_up
 from agents.pricing.customers import Customers
 from simulator.clock import by_slot
+from simulator.demand_response import event_limits
 from simulator.ledger import Ledger, Outcome
 from simulator.model import MarketModel
 
@@ -147,10 +148,6 @@ def _periods(model: MarketModel, slots: Columns) -> Columns:
     booked = np.flatnonzero((ledger.station >= 0) & ~ledger.habits.walk_in)
     listing = np.flatnonzero(everyone.list_length)
     first_choice = _first_choices(everyone)[1][listing]
-    event_limit = np.full(count, np.inf)
-    for event in model.events.all:
-        during = event_limit[event.start : event.end]
-        np.minimum(during, event.limit, out=during)
     totals = ("charging_load", "spots", "occupied", "queue", "solar_used", "solar_curtailed")
     return {
         "period": np.arange(count),
@@ -176,7 +173,7 @@ def _periods(model: MarketModel, slots: Columns) -> Columns:
         "grid_import": ledger.bought[:, :count].sum(axis=0),
         **{name: slots[name].sum(axis=0) for name in (*totals, "battery_flow", "battery_charge")},
         "grid_limit": _finite(network.supply.grid_limit[:count]),
-        "event_limit": _finite(event_limit),
+        "event_limit": _finite(event_limits(model.events.all, count)),
     }
 
 

@@ -40,7 +40,7 @@ def summary_of(model: MarketModel, tables: Mapping[str, pd.DataFrame]) -> Figure
         "seed": model.market_seed,
         **_accounts(ledger, market.provider.k),
         **_drivers(ledger, tables["customers"]),
-        **_stations(tables["occupancy"]),
+        **_stations(tables["occupancy"], market.regular_periods),
         "static_peak": tidy(tables["periods"]["static_load"].max()),
         "waiting": _waiting(ledger),
         "supply": _supply(ledger),
@@ -100,10 +100,16 @@ def _drivers(ledger: Ledger, customers: pd.DataFrame) -> Figures:
     }
 
 
-def _stations(occupancy: pd.DataFrame) -> Figures:
+def _stations(occupancy: pd.DataFrame, regular_periods: int) -> Figures:
     spots, occupied = occupancy["spots"].to_numpy(), occupancy["occupied"].to_numpy()
+
+    def share(periods: float) -> float:
+        within = occupancy["period"].to_numpy() < periods
+        return tidy(occupied[within].sum() / spots[within].sum()) if spots[within].any() else 0.0
+
     return {
-        "occupancy": tidy(occupied.sum() / spots.sum()) if spots.any() else 0.0,
+        "occupancy": share(np.inf),
+        "regular_occupancy": share(regular_periods),
         "overfull_slots": int((occupied > spots + TOLERANCE).sum()),
     }
 

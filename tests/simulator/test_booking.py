@@ -162,6 +162,8 @@ def test_after_the_last_day_the_clock_runs_only_until_the_last_charge_ends(budge
     market = market_of(network, [driver("u", ("A", 1), duration=3, budget=budget)])
     run = simulate(replace(market, regular_periods=2), policy=Fixed)
     assert len(run.periods) == len(run.occupancy) == run.prices["posted_in"].nunique() == periods
+    shares = [run.summary[key] for key in ("occupancy", "regular_occupancy")]
+    assert shares == ([3 / 4, 1 / 2] if budget == 100 else [0, 0])
     supply = run.summary["supply"]
     assert supply["solar_used"] + supply["solar_curtailed"] == periods
 

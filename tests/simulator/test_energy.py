@@ -91,6 +91,7 @@ def test_demand_response_pays_once_or_fines_once():
     policy = Fixed()
     run = simulate(day([9, 2, 2, 3, 3], {}, events=(kept, broken)), policy=policy)
     assert run.periods["demand_response"].tolist() == [0, 0, 7, -11, 0]
+    assert run.periods["event_limit"].fillna(-1).tolist() == [-1, 2, 2, 2, 2]
     assert run.summary["objective"] == run.summary["profit"] - 4 == 19 * 9 - 4
     assert [event["kept"] for event in run.summary["events"]] == [True, False]
     known = [[(event.start, event.end) for event in view.events] for view in policy.views]
