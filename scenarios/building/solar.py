@@ -9,7 +9,7 @@ from scenarios.building.names import StationNumbers
 from scenarios.building.series import over_run
 from scenarios.clock import Calendar, Clock
 from scenarios.data_files import DataFiles
-from scenarios.notes import Notes, SettingError
+from scenarios.notes import Notes
 from scenarios.settings.demand import FILE_OPTIONS
 from scenarios.settings.supply import SolarSettings, Station
 from simulator.market import random_stream
@@ -82,8 +82,6 @@ def _from_file(
     notes.warnings += profile.warnings
     energy = over_run(profile.energy_kwh, name, solar.fill_gaps, calendar, periods, notes)
     own_size = solar.file_peak_kw or profile.peak_kw
-    if not own_size:
-        raise SettingError(f"solar.file {name!r} shows no output. Give another file.")
     if (size > 0).any() and not solar.file_peak_kw:
         notes.assumptions.append(
             f"{name} is scaled as the output of {own_size:,.6g} kW of panels: the size that it "

@@ -1,8 +1,6 @@
 """The `dpev` command. Each command imports what it needs only when it runs."""
 
 import functools
-import importlib
-import os
 import sys
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -10,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from agents.errors import InputError, NoSolutionError
-from scenarios.cli import generate, init, run, solve
+from scenarios.cli import compare, export, generate, init, inspect, run, solve, study, sweep
 from scenarios.cli.output import BAD_INPUT, INTERRUPTED, NO_SOLUTION, tell
 
 app = typer.Typer(
@@ -56,12 +54,18 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for _command in (run.run, solve.solve, init.init, generate.generate):
+for _command in (
+    run.run,
+    init.init,
+    inspect.inspect,
+    sweep.sweep,
+    compare.compare,
+    solve.solve,
+    generate.generate,
+    export.export,
+    study.study,
+):
     app.command()(_with_exit_status(_command))
-for _name in ("compare", "sweep", "inspect", "study", "export"):
-    if os.path.exists(os.path.join(os.path.dirname(__file__), f"{_name}.py")):
-        _module = importlib.import_module(f"scenarios.cli.{_name}")
-        app.command()(_with_exit_status(getattr(_module, _name)))
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ from scenarios.cli import options, output
 
 def init(
     file: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="The file to write; scenario.toml by default.")
+        Path | None, Argument(metavar="FILE", help="The file to write; scenario.toml by default.")
     ] = None,
     log: Annotated[
         Path | None, Option(metavar="FILE", help="A charging log to take the customers from.")

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 Source = Annotated[
     str,
     Argument(
-        metavar="[SCENARIO]",
+        metavar="SCENARIO",
         help="A scenario (.toml), an instance (.json) or a bundled name: city, paper, solar-hub.",
     ),
 ]

@@ -2,10 +2,13 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scenarios.cli.output import aligned, figure
 from scenarios.notes import counted
+
+if TYPE_CHECKING:
+    from simulator import Run
 
 Summary = Mapping[str, Any]
 Rows = Iterator[tuple[str, str]]
@@ -14,8 +17,9 @@ _WIDTH = 100
 _LOSSES = {"priced_out": "priced out", "no_room": "found no room", "gave_up": "gave up waiting"}
 
 
-def readable(summary: Summary) -> list[str]:
-    rows = [*_money(summary), *_customers(summary), *_stations(summary), *_supply(summary)]
+def readable(run: "Run") -> list[str]:
+    summary = run.summary
+    rows = [*_money(summary), *_customers(summary), *_stations(run), *_supply(summary)]
     lines = [_title(summary), *aligned(rows)]
     knowledge = [summary["knows"], f"Forecast: {summary['forecast']}.", *summary["caveats"]]
     sections = {
@@ -72,9 +76,14 @@ def _customers(summary: Summary) -> Rows:
         yield "Waited for a plug", f"{waiting['waited']:,}, for {longest}"
 
 
-def _stations(summary: Summary) -> Rows:
-    power = summary["units"]["power"]
-    yield "Occupancy", f"{summary['occupancy']:.1%} of plug time"
+def _stations(run: "Run") -> Rows:
+    summary, power = run.summary, run.summary["units"]["power"]
+    occupancy, days = summary["occupancy"], run.periods.head(summary["regular_periods"])
+    if summary["periods"] > len(days) and days["spots"].any():
+        yield "Occupancy", f"{occupancy:.1%} of plug time, until the last charge ends"
+        yield "  within the days run", f"{days['occupied'].sum() / days['spots'].sum():.1%}"
+    else:
+        yield "Occupancy", f"{occupancy:.1%} of plug time"
     if summary["overfull_slots"]:
         yield "Overfull slots", f"{summary['overfull_slots']:,}"
     unmanaged = figure(summary["static_peak"], power)

@@ -86,7 +86,9 @@ class ForecastSettings(Section):
     source: Literal["auto", "history", "model", "none"] = key(
         "auto", "", "`auto` is `model` for drawn customers and `history` (past days) for real ones."
     )
-    samples: f.Whole = key(20, "days", "The most samples that it holds.", ge=1, le=1000)
+    samples: f.Whole = key(
+        20, "days", "The most that it holds. Unset: 20, or all given as files.", ge=1, le=1000
+    )
     tables: list[f.Name] = key([], "paths", "Past customer tables, for `demand.table`.")
     volume_error: float = key(
         0, "share", "0.2 forecasts 20 % too many customers, -0.2 too few.", ge=-1, le=10

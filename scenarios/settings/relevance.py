@@ -66,6 +66,8 @@ def _idle_keys(settings: Settings) -> Iterator[tuple[str, tuple[str, ...], str]]
         yield "demand", _OF_LISTS, real
     else:
         yield "forecast", ("tables",), "without demand.table"
+    if stations.list or stations.table:
+        yield "stations", ("popularity", "layout_seed"), "unless stations are made up"
     if not settings.energy.prices:
         keys = (*_OF_TIMED_FILE, "fill_gaps", "zone", "unit")
         yield "energy", keys, "without energy.prices"

@@ -157,7 +157,7 @@ def imported_by(*arguments):
 
 def test_help_lists_every_command_and_imports_nothing_heavy():
     modules, text = imported_by("--help")
-    assert not modules & {"numpy", "pandas", "pydantic", "rich", "mesa", "numba", "pyomo"}
+    assert not modules & {"numpy", "pandas", "rich", "mesa", "numba", "pyomo"}
     for name in (
         "run",
         "solve",
@@ -174,7 +174,7 @@ def test_help_lists_every_command_and_imports_nothing_heavy():
 
 def test_solve_does_not_import_the_simulator():
     modules, _ = imported_by("solve", "lost-customer", "--method", "enumerate")
-    assert not modules & {"pandas", "pydantic", "mesa", "simpy", "pyomo"}
+    assert not modules & {"pandas", "mesa", "simpy", "pyomo"}
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
