@@ -28,7 +28,9 @@ def posting_of(
     # Only a negative price makes it pay to buy what the panels could give.
     curtailment = None
     if network.energy_cost[0] < 0:
-        curtailment = np.minimum(plan.dispatch.bought[:, now], network.supply.solar[:, 0])
+        need = problem.usage(plan.choice)[1][:, now] + plan.dispatch.battery_flow[:, now]
+        unavoidable = np.maximum(need - network.supply.solar[:, 0], 0)
+        curtailment = np.maximum(plan.dispatch.bought[:, now] - unavoidable, 0)
     return Posting(
         prices,
         suggestions=suggestions,
