@@ -1,22 +1,93 @@
-"""`exact`: the tight model on HiGHS."""
+"""`exact`: the tight model, begun from the search's answer and solved until nothing is left open."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from agents.pricing import search
 from agents.pricing.deadline import Deadline
-from agents.pricing.milp.highs import run_highs
+from agents.pricing.milp.bounds import budget_bound, relax
+from agents.pricing.milp.components import solve_in_parts
+from agents.pricing.milp.highs import FROM_A_START
+from agents.pricing.milp.incumbent import Incumbent
 from agents.pricing.milp.reduction import find_candidates
-from agents.pricing.milp.tight import build_matrix
-from agents.pricing.problem import Attempt, Options, Problem
+from agents.pricing.milp.tight import TightModel, build_matrix
+from agents.pricing.problem import Attempt, Options, Plan, Problem
+
+_TERMS_BUILT_PER_SECOND = 2e6
+_COLUMNS_STARTED_PER_SECOND = 1500  # up to HiGHS's first bound
+_FEWEST_COLUMNS_TO_SEARCH = 60
+_NOT_BUILT = Attempt(None, notes=("The time limit is too short to build the exact model.",))
+
+
+def warm_up(options: Options) -> None:
+    if options.solver is None:
+        search.warm_up(options)
+    else:
+        from agents.pricing.milp.pyomo_solver import load_libraries
+
+        load_libraries(options.solver)
 
 
 def solve_exact(problem: Problem, options: Options) -> Attempt:
     deadline = Deadline(options.time_limit)
     if options.solver is not None:
-        from agents.pricing.milp.pyomo_solver import solve_model
-        from agents.pricing.milp.tight_pyomo import build_tight, read_plan
-
-        stated = build_tight(problem)
-        outcome = solve_model(stated, options.solver, deadline.seconds)
-        return Attempt(read_plan(stated) if outcome.loaded else None, outcome.bound, outcome.proven)
+        return _solve_through_pyomo(problem, options.solver, deadline)
+    best = Incumbent(problem)
+    best.consider(Attempt(None, budget_bound(problem)))
+    if building_seconds(problem) > 0.3 * deadline.remaining:
+        best.consider(_NOT_BUILT)
+        best.consider(search.solve_search(problem, replace(options, time_limit=deadline.seconds)))
+        return best.attempt
     model = build_matrix(find_candidates(problem))
-    result = run_highs(model.program, deadline)
+    columns = len(model.program.gain)
+    if columns >= _FEWEST_COLUMNS_TO_SEARCH:
+        # The harder the proof, the more a good start is worth.
+        effort = options.effort * float(np.clip((columns / 1500) ** 2, 0.02, 3))
+        brief = replace(options, effort=effort, time_limit=deadline.share(0.3).seconds)
+        best.consider(search.solve_search(problem, brief))
+    if starting_seconds(model) > 0.3 * deadline.remaining:
+        best.consider(Attempt(None, relax(model.program, deadline.share(0.3)).bound))
+    if not best.proven:
+        best.consider(solve_whole(model, best.plan, deadline))
+    return best.attempt
+
+
+def solve_whole(
+    model: TightModel, start: Plan | None, deadline: Deadline, nodes: int | None = None
+) -> Attempt:
+    """`nodes` limits the search tree of each independent part."""
+    settings = {} if start is None else FROM_A_START
+    if nodes is not None:
+        settings = {**settings, "mip_max_nodes": nodes}
+    values = None if start is None else model.values_of(start)
+    result = solve_in_parts(model.program, deadline, values, settings)
     plan = None if result.values is None else model.plan_of(result.values)
     return Attempt(plan, result.bound, result.proven)
+
+
+def building_seconds(problem: Problem) -> float:
+    """A guess at the time to build the matrix, which cannot be stopped halfway."""
+    customers, network = problem.customers, problem.network
+    sales = np.count_nonzero(problem.appeal >= 0, axis=1)
+    terms = (sales * (10 + 3 * customers.duration[customers.list_owner])).sum()
+    return float(terms + 20 * network.spots.size) / _TERMS_BUILT_PER_SECOND
+
+
+def starting_seconds(model: TightModel) -> float:
+    """A guess at the time that HiGHS takes to reach a bound."""
+    return len(model.program.gain) / _COLUMNS_STARTED_PER_SECOND
+
+
+def _solve_through_pyomo(problem: Problem, solver: str, deadline: Deadline) -> Attempt:
+    from agents.pricing.milp.pyomo_solver import building_time, solve_model
+    from agents.pricing.milp.tight_pyomo import build_tight, read_plan
+
+    if building_seconds(problem) > deadline.remaining:
+        return _NOT_BUILT
+    try:
+        model = build_tight(problem, building_time(deadline, solver))
+    except TimeoutError:
+        return _NOT_BUILT
+    outcome = solve_model(model, solver, deadline.seconds)
+    return Attempt(read_plan(model) if outcome.loaded else None, outcome.bound, outcome.proven)

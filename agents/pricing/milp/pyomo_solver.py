@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,25 @@ def solve_model(model: Any, solver: str | None = None, time_limit: float | None 
         outcome = run(engine, model, deadline)
     known = outcome.bound is not None and math.isfinite(outcome.bound)
     return replace(outcome, bound=outcome.bound / scale if known else None)  # type: ignore
+
+
+@cache
+def load_libraries(solver: str | None) -> None:
+    """Pyomo imports much of what it needs at the first solve, which must not be a timed one."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(domain=pyo.Binary)
+    model.row = pyo.Constraint(expr=model.x <= 1)
+    model.objective = pyo.Objective(expr=model.x, sense=pyo.maximize)
+    solve_model(model, solver)
+
+
+def building_time(deadline: Deadline, solver: str | None) -> Deadline:
+    """The part of a time limit that building a model may take.
+
+    Handing a model over cannot be stopped. It takes about as long as building it for HiGHS, and
+    four times as long for SCIP.
+    """
+    return deadline.share(0.5 if find_solver(solver) is None else 0.2)
 
 
 def find_solver(name: str | None) -> Any:

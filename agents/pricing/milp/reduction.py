@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from agents.pricing.arrays import Bools, Ints, add_up, starts_of
+from agents.pricing.milp.rank_rule import claimed_appeal
 from agents.pricing.problem import CLOSED, Problem
 
 NEVER_IDLE = -2
@@ -22,6 +23,7 @@ class Candidates:
 
     problem: Problem
     idle_price: Ints  # [offer]: CLOSED or a price that tempts nobody, or else NEVER_IDLE
+    must_buy: Bools  # [customer]; the sales that would be worse than what they get are left out
     posting_offer: Ints
     posting_price: Ints
     sale_entry: Ints
@@ -93,8 +95,11 @@ def all_prices(problem: Problem) -> Bools:
 
 
 def find_candidates(problem: Problem, allowed: Bools | None = None) -> Candidates:
-    """Whatever plan keeps to `allowed`, one as good has the same choices and these postings."""
-    candidates = _affordable(problem, all_prices(problem) if allowed is None else allowed)
+    """Whatever plan keeps to `allowed`, one that is as good needs only these candidates."""
+    if allowed is None:
+        candidates = _affordable(problem, all_prices(problem), claimed_appeal(problem))
+    else:
+        candidates = _affordable(problem, allowed, np.zeros(len(problem.customers), np.int64))
     for _ in range(_ROUNDS):
         useless = _is_dominated(candidates) | _overfills(candidates)
         if not useless.any():
@@ -103,12 +108,12 @@ def find_candidates(problem: Problem, allowed: Bools | None = None) -> Candidate
     return candidates
 
 
-def _affordable(problem: Problem, allowed: Bools) -> Candidates:
+def _affordable(problem: Problem, allowed: Bools, claimed: Ints) -> Candidates:
     offer, owner = problem.list_offer, problem.customers.list_owner
     on_menu, closes = allowed[:, :CLOSED], allowed[:, CLOSED]
     dearest = on_menu.shape[1] - 1 - on_menu[:, ::-1].argmax(axis=1)
     # An offer that cannot close assures its customers of what its dearest price gives them.
-    assured = np.zeros(len(problem.customers), np.int64)
+    assured = claimed.copy()
     (staying,) = np.nonzero(~closes[offer])
     np.maximum.at(assured, owner[staying], problem.appeal[staying, dearest[offer[staying]]])
     entry, price = np.nonzero(on_menu[offer] & (problem.appeal >= assured[owner, None]))
@@ -119,7 +124,7 @@ def _affordable(problem: Problem, allowed: Bools) -> Candidates:
     idle = np.where(tempts[np.arange(problem.offers), dearest], NEVER_IDLE, dearest)
     posting_offer, posting_price = np.nonzero(tempts)
     idle = np.where(closes, CLOSED, idle)
-    return Candidates(problem, idle, posting_offer, posting_price, entry, posting)
+    return Candidates(problem, idle, assured > 0, posting_offer, posting_price, entry, posting)
 
 
 def _is_dominated(candidates: Candidates) -> Bools:
@@ -142,6 +147,7 @@ def _without(candidates: Candidates, postings: Bools) -> Candidates:
     return Candidates(
         candidates.problem,
         candidates.idle_price,
+        candidates.must_buy,
         candidates.posting_offer[kept],
         candidates.posting_price[kept],
         candidates.sale_entry[sales],

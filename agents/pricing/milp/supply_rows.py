@@ -117,7 +117,12 @@ def _add_equipment(
 ) -> SupplyColumns:
     supply, fixed = network.supply, draw.fixed[equipped]
     most = np.broadcast_to(most_flow(network)[equipped, None], fixed.shape)
-    bought = builder.columns(0.0, supply.station_limit[equipped] * network.period_hours)
+    here = equipped[draw.station]
+    place = (np.cumsum(equipped) - 1)[draw.station[here]], draw.period[here]
+    wanted = fixed + most
+    np.add.at(wanted, place, draw.energy[here])
+    limit = supply.station_limit[equipped] * network.period_hours
+    bought = builder.columns(0.0, np.minimum(limit, wanted))
     charge, discharge = builder.columns(0.0, most), builder.columns(0.0, most)
 
     balance = builder.rows(fixed - supply.solar[equipped], fixed)
@@ -127,8 +132,6 @@ def _add_equipment(
     # A battery feeds only cars. This row is what makes `netted_dispatch` safe.
     feeds = builder.rows(-np.inf, fixed)
     builder.add(feeds, discharge)
-    here = equipped[draw.station]
-    place = (np.cumsum(equipped) - 1)[draw.station[here]], draw.period[here]
     for rows in (balance, feeds):
         builder.add(rows[place], draw.column[here], -draw.energy[here])
 

@@ -4,11 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints, add_up, spread
+from agents.pricing.arrays import Bools, Floats, Ints, add_up, spread
 from agents.pricing.choice import COMPETITOR
 from agents.pricing.milp.program import Builder, Program
 from agents.pricing.milp.reduction import NEVER_IDLE, PLUG_SLACK, Candidates, plan_prices
-from agents.pricing.milp.supply_rows import Draw, SupplyColumns, add_supply, read_dispatch
+from agents.pricing.milp.supply_rows import (
+    Draw,
+    SupplyColumns,
+    add_supply,
+    most_flow,
+    read_dispatch,
+)
 from agents.pricing.problem import CLOSED, Plan, Problem
 
 LONG_ROW = 24  # terms; longer sums are kept in columns, each built on the one before
@@ -35,8 +41,19 @@ class TightModel:
         drawn = problem.usage(choice)[1]
         return Plan(price, choice, read_dispatch(problem.network, drawn, self.supply, values))
 
+    def prices_in_use(self, values: Floats) -> Bools:
+        """[offer, price], in the form of `all_prices`: those that fractional values post at all."""
+        candidates, problem = self.candidates, self.candidates.problem
+        offer, share = candidates.posting_offer, values[self.posted]
+        used = np.zeros((problem.offers, len(problem.network.menu) + 1), bool)
+        used[offer, candidates.posting_price] = share > 0.01
+        idles = add_up(offer, share, problem.offers) < 0.99
+        (idle,) = np.nonzero(idles & (candidates.idle_price != NEVER_IDLE))
+        used[idle, candidates.idle_price[idle]] = True
+        return used
+
     def values_of(self, plan: Plan) -> Floats:
-        """The whole-number columns of a plan, with dominated prices raised. The rest are NaN."""
+        """A plan's columns, with dominated prices raised. Those that follow from them are NaN."""
         candidates, problem = self.candidates, self.candidates.problem
         network, offer = problem.network, candidates.posting_offer
         price = plan.price[offer]
@@ -52,10 +69,13 @@ class TightModel:
             bought, mode = plan.dispatch.bought, self.supply.charging
             flow = plan.dispatch.battery_flow[self.supply.equipped]
             values[mode[mode >= 0]] = flow[mode >= 0] > 0
+            values[self.supply.bought] = bought[self.supply.equipped]
+            values[self.supply.charge] = np.maximum(flow, 0)
+            values[self.supply.discharge] = np.maximum(-flow, 0)
         load = bought.sum(axis=0) / network.period_hours + network.supply.background
         peaks = np.maximum(network.peaks(load), problem.peak_paid) / self.peak_step
         values[self.peak[self.peak >= 0]] = peaks[self.peak >= 0]
-        return np.where(self.program.integer, np.rint(values), np.nan)
+        return np.where(self.program.integer, np.rint(values), values)
 
 
 def build_matrix(candidates: Candidates) -> TightModel:
@@ -74,10 +94,7 @@ def build_matrix(candidates: Candidates) -> TightModel:
     _plugs_in_shared_slots(builder, candidates, sold, sale, slot)
 
     step = peak_step(problem)
-    charged, peak = problem.peak_cost > 0, np.full(len(problem.peak_cost), -1)
-    least = np.rint(problem.peak_paid / step) if step else problem.peak_paid
-    peak[charged] = builder.columns(least[charged], np.inf, step is not None)
-    builder.earn(peak[charged], -problem.peak_cost[charged] * (step or 1.0))
+    peak = _add_peaks(builder, problem, step)
     station, period = np.divmod(slot, problem.network.periods)
     energy = energy_per_period(problem)[candidates.sale_owner[sale]]
     draw = Draw(problem.booked_energy, station, period, sold[sale], energy)
@@ -103,6 +120,22 @@ def peak_step(problem: Problem) -> float | None:
     return step if whole else None
 
 
+def _add_peaks(builder: Builder, problem: Problem, step: float | None) -> Ints:
+    network, customers, size = problem.network, problem.customers, step or 1.0
+    entry, period = spread(customers.list_period, customers.duration[customers.list_owner])
+    wanted = add_up(
+        period, energy_per_period(problem)[customers.list_owner[entry]], network.periods
+    )
+    energy = wanted + problem.booked_energy.sum(axis=0) + most_flow(network).sum()
+    highest = network.peaks(energy / network.period_hours + network.supply.background)
+    limits = np.stack((problem.peak_paid, np.maximum(highest, problem.peak_paid))) / size
+    least, most = np.rint(limits) if step else limits
+    charged, peak = problem.peak_cost > 0, np.full(len(problem.peak_cost), -1)
+    peak[charged] = builder.columns(least[charged], most[charged], step is not None)
+    builder.earn(peak[charged], -problem.peak_cost[charged] * size)
+    return peak
+
+
 def _one_price(builder: Builder, candidates: Candidates, posted: Ints) -> None:
     rows = builder.rows(np.where(candidates.idle_price == NEVER_IDLE, 1.0, -np.inf), 1.0)
     builder.add(rows[candidates.posting_offer], posted)
@@ -125,8 +158,10 @@ def _one_choice_and_preference(
     first_posting = candidates.posting_start[candidates.posting_offer[posting]]
     _add_sums(builder, preference, posted, first_posting, posting + 1, 1.0)
 
-    choosers = np.unique(owner[1:][(np.diff(owner) == 0) & (np.diff(candidates.sale_entry) > 0)])
-    one_choice = builder.rows(np.full(len(choosers), -1.0), np.inf)
+    chooses = candidates.must_buy.copy()  # a single entry's sales need no row to exclude each other
+    chooses[owner[1:][(np.diff(owner) == 0) & (np.diff(candidates.sale_entry) > 0)]] = True
+    (choosers,) = np.nonzero(chooses)
+    one_choice = builder.rows(-1.0, np.where(candidates.must_buy[choosers], -1.0, np.inf))
     first = np.concatenate((first_sale[owner[sales]], first_sale[choosers]))
     end = np.concatenate((candidates.ties[1][sales], first_sale[choosers + 1]))
     rows = np.concatenate((preference, one_choice))

@@ -164,8 +164,10 @@ def one_price(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:
 
 
 def one_choice(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:
-    for u, own in _grouped(sales, lambda sale: sale.customer).items():
-        yield u, pyo.quicksum(sale.y for sale in own) <= 1
+    own = _grouped(sales, lambda sale: sale.customer)
+    for u, must_buy in enumerate(model.candidates.must_buy):
+        bought = pyo.quicksum(sale.y for sale in own[u])
+        yield u, bought == 1 if must_buy else bought <= 1
 
 
 def posted_price(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:

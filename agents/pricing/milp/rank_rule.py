@@ -1,0 +1,44 @@
+"""A reduction for the classic rank pricing problem, where supply is unlimited and costs the same.
+
+Go through the customers from the richest. Each claims their favourite offer that nobody has
+claimed yet. Some optimum sells every claimant their claim or something that they like better: if
+not, nobody buys at the first claim that fails, and pricing it at its claimant's limit loses
+nothing. Richer customers already have something better, and poorer ones cannot afford it.
+"""
+
+import numpy as np
+
+from agents.pricing.arrays import Ints
+from agents.pricing.problem import Problem
+
+
+def claimed_appeal(problem: Problem) -> Ints:
+    """[customer]: the appeal of their claim. It is 0 without one, or if the argument fails."""
+    customers, network = problem.customers, problem.network
+    claimed = np.zeros(len(customers), np.int64)
+    if network.choice_rule != "rank" or not _supply_is_flat(problem):
+        return claimed
+    level = np.zeros(len(customers), np.int64)  # how many prices they can afford
+    level[customers.list_owner] = np.count_nonzero(problem.appeal > 0, axis=1)
+    pays = (level > 0) & (network.menu[level - 1] >= network.energy_cost[0])
+    order = np.argsort(-level, kind="stable")
+    offer, start, taken = problem.list_offer.tolist(), customers.list_start.tolist(), set()
+    for u in order[pays[order]].tolist():
+        for entry in range(start[u], start[u + 1]):
+            if offer[entry] not in taken:
+                taken.add(offer[entry])
+                claimed[u] = problem.appeal[entry, 0]
+                break
+    return claimed
+
+
+def _supply_is_flat(problem: Problem) -> bool:
+    network, customers = problem.network, problem.customers
+    if problem.peak_cost.any() or network.supply.needs_dispatch or network.supply.is_limited:
+        return False
+    wanted = np.zeros((len(network.stations), network.periods + 1))
+    weight = problem.weight[customers.list_owner]
+    np.add.at(wanted, (customers.list_station, customers.list_period), weight)
+    np.add.at(wanted, (customers.list_station, customers.list_end), -weight)
+    has_room = (np.cumsum(wanted, axis=1)[:, :-1] <= network.spots).all()
+    return bool(has_room and np.ptp(network.energy_cost) == 0)
