@@ -19,7 +19,7 @@ def runner(workers: int) -> Iterator[Runner]:
         yield lambda jobs: ((job, run_job(job)) for job in jobs)
         return
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent) as pool:
+    with _pool(workers) as pool:
 
         def run(jobs: Sequence[Job]) -> Iterator[tuple[Job, Finished]]:
             started = {pool.submit(run_job, job): job for job in jobs}
@@ -32,6 +32,21 @@ def runner(workers: int) -> Iterator[Runner]:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.kill()
             raise
+
+
+def _pool(workers: int) -> ProcessPoolExecutor:
+    """Making it starts Python's resource tracker, which frees the locks of a killed worker.
+
+    It would also warn of them after every Ctrl-C, and only its environment can tell it not to.
+    """
+    before = os.environ.get("PYTHONWARNINGS")
+    os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"
+    try:
+        return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+    finally:
+        del os.environ["PYTHONWARNINGS"]
+        if before is not None:
+            os.environ["PYTHONWARNINGS"] = before
 
 
 def _follow_parent() -> None:

@@ -2,12 +2,9 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
-
-import pyomo.environ as pyo
 
 from agents.pricing.deadline import Deadline
-from agents.pricing.milp.pyomo_solver import find_solver, solve_model
+from agents.pricing.milp.pyomo_solver import building_time, load_libraries, solve_model
 from agents.pricing.paper.bilevel import add_cut, build_relaxation, objections, with_best_answers
 from agents.pricing.paper.data import Data
 from agents.pricing.paper.kkt import build_kkt_bigm, build_kkt_sos1
@@ -16,24 +13,11 @@ from agents.pricing.paper.single_level import build_single_level
 from agents.pricing.problem import Attempt, Options, Plan, Problem
 from agents.pricing.verify import VerificationError, verify
 
-# Handing a model over cannot be stopped. It takes about as long as building it for HiGHS, and four
-# times as long for SCIP, so building gets only this share of a time limit.
-_BUILDING_SHARE_HIGHS, _BUILDING_SHARE_OTHERS = 0.5, 0.2
 _NOT_BUILT = Attempt(None, notes=("The time limit is too short to build this model.",))
 
 
 def warm_up(options: Options) -> None:
-    _load_libraries(options.solver)
-
-
-@cache
-def _load_libraries(solver: str | None) -> None:
-    """Pyomo imports much of what it needs at the first solve, which must not be a timed one."""
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(domain=pyo.Binary)
-    model.row = pyo.Constraint(expr=model.x <= 1)
-    model.objective = pyo.Objective(expr=model.x, sense=pyo.maximize)
-    solve_model(model, solver)
+    load_libraries(options.solver)
 
 
 def solve_single_level(problem: Problem, options: Options) -> Attempt:
@@ -55,7 +39,7 @@ def solve_bilevel(problem: Problem, options: Options) -> Attempt:
     """
     deadline = Deadline(options.time_limit)
     try:
-        data = Data(problem, _building_time(deadline, options.solver))
+        data = Data(problem, building_time(deadline, options.solver))
         model = build_relaxation(data)
     except TimeoutError:
         return _NOT_BUILT
@@ -87,19 +71,13 @@ def _solve_once(
 ) -> Attempt:
     deadline = Deadline(time_limit)
     try:
-        data = Data(problem, _building_time(deadline, solver))
+        data = Data(problem, building_time(deadline, solver))
         model = build(data)
     except TimeoutError:
         return _NOT_BUILT
     outcome = solve_model(model, solver, deadline.seconds)
     plan = read_plan(model, data) if outcome.loaded else None
     return Attempt(plan, outcome.bound, outcome.proven)
-
-
-def _building_time(deadline: Deadline, solver: str | None) -> Deadline:
-    """It also refuses a missing solver, before a long build and not after."""
-    on_highs = find_solver(solver) is None
-    return deadline.share(_BUILDING_SHARE_HIGHS if on_highs else _BUILDING_SHARE_OTHERS)
 
 
 def _objective_if_feasible(problem: Problem, plan: Plan) -> float:
