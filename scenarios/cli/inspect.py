@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Rows = list[tuple[str, str]]
 
 _BARS = " .:-=+*#"
+_BUSIEST = 3  # stations shown, so that a wrong column is noticed
 _DROPPED_HEADER = b"row,reason,"
 
 
@@ -81,7 +82,11 @@ def inspect(
     if as_json:
         output.print_json(summary)
     else:
-        rows = _ROWS[kind](summary) + _labelled("Columns", result.columns, "{0} = {1}")
+        rows = _ROWS[kind](summary)
+        if kind == Kind.log:
+            busiest = result.sites["charges"].nlargest(_BUSIEST).to_dict()
+            rows += _labelled("Busiest", busiest, "{0} ({1:,})")
+        rows += _labelled("Columns", result.columns, "{0} = {1}")
         output.show([str(file), *output.aligned(rows)])
 
 

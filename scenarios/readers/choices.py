@@ -51,9 +51,9 @@ def list_columns(table: Table, named: Mapping[str, str]) -> list[tuple[int, int 
         numbered = [] if "choices" in named else _numbered_columns(table)
         if numbered:
             return numbered
-        if (column := _WORDS.find(table, "choices", named)) is not None:
-            if "choices" in named or _WORDS.find(table, "period") is None:
-                return [(column, None)]
+        column = _WORDS.find(table, "choices", named)
+        if column is not None and ("choices" in named or _WORDS.find(table, "period") is None):
+            return [(column, None)]
     if _WORDS.find(table, "station", named) is None:
         raise not_found(table, "choices")
     return [(_WORDS.require(table, "station", named), _WORDS.require(table, "period", named))]

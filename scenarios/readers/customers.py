@@ -92,7 +92,8 @@ def read_customers(
         values["segment"] = [text or np.nan for text in fields.read_texts(table, used["segment"])]
     records = []
     for name, rows in _rows_by_customer(table, used, is_long).items():
-        record = {"id": name, "segment": "all", **_DEFAULTS} | _agreed(table, used, values, rows)
+        record: dict[str, Any] = {"id": name, "segment": "all", **_DEFAULTS}
+        record |= _agreed(table, used, values, rows)
         listed = [choice for index in rows for choice in lists[index]]
         if not listed:
             raise table.fault(slots[0][0], rows[0], "is no choice. List at least one slot.")

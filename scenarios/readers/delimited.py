@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -68,10 +69,8 @@ def _best_split(
 def _head(text: str, separator: str) -> list[list[str]]:
     rows: list[list[str]] = []
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    try:
+    with suppress(csv.Error):  # an endless cell, which the full reading reports
         rows.extend(islice(reader, HEAD_ROWS))
-    except csv.Error:
-        pass  # an endless cell, which the full reading reports
     return rows
 
 

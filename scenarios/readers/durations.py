@@ -9,7 +9,7 @@ from scenarios.readers.numbers import is_numeric, read_numbers
 from scenarios.readers.shapes import Shapes
 from scenarios.readers.table import Table
 from scenarios.readers.units import SECONDS, time_unit_in
-from scenarios.readers.wording import quoted, setting
+from scenarios.readers.wording import setting
 
 _PARTS = ("days", "hours", "minutes", "seconds")
 _LETTERS = (
@@ -35,8 +35,6 @@ _USUAL_STAY = (600, 18 * 3600)  # seconds; a log's median lies between these
 def read_durations(table: Table, column: int, unit: str | None, stays: Floats) -> Floats:
     """Seconds, or NaN. `stays` are the seconds that the ends give, where there are any."""
     header = table.headers[column]
-    if unit is not None and time_unit_in(unit) is None:
-        raise table.error(f"duration_unit is {quoted(unit)}. Give seconds, minutes, hours or days.")
     if is_numeric(table, column):
         values = read_numbers(table, column).values
         stated = time_unit_in(unit or header)
@@ -45,7 +43,8 @@ def read_durations(table: Table, column: int, unit: str | None, stays: Floats) -
     seconds = np.full(shapes.count, np.nan)
     minutes_first = re.search(r"(?<![h:_])[(\[ _]mm[:_]ss", header.lower())
     for group in shapes.groups(lambda shape: _CLOCK.fullmatch(shape) or _SPELT.fullmatch(shape)):
-        total = sum(group.decimal(part, f"{part}_part") * SECONDS[part] for part in _PARTS)
+        parts = [group.decimal(part, f"{part}_part") * SECONDS[part] for part in _PARTS]
+        total = np.sum(parts, axis=0)
         if minutes_first and group.match.re is _CLOCK and not group["seconds"]:
             total = total / 60
         seconds[group.rows] = -total if group["minus"] else total

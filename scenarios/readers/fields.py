@@ -12,6 +12,8 @@ from scenarios.readers.wording import listed
 
 MAX_AMOUNT = 1e9
 
+_USUAL = 20  # kW or kWh
+
 
 def read_texts(table: Table, column: int) -> list[str]:
     codes, texts = table.labels(column)
@@ -20,10 +22,10 @@ def read_texts(table: Table, column: int) -> list[str]:
 
 def read_amounts(table: Table, column: int, unit: str | None = None) -> Floats:
     """Numbers from 0 up, or NaN. With `unit`, kW or kWh, others of its kind are converted."""
-    numbers = strict_numbers(table, column)
     sizes: Mapping[str, float] = {"kW": KW, "kWh": KWH}.get(unit or "", {})
     stated = (power_unit_in if unit == "kW" else energy_unit_in)(table.headers[column])
     scale = np.full(len(table), sizes.get(stated or "", 1.0))
+    numbers = strict_numbers(table, column, _USUAL / scale[0] if sizes else None)
     for in_cell, rows in numbers.units.items():
         is_money = not sizes and in_cell not in ("p", "c", "ct") and "w" not in in_cell
         if in_cell.removesuffix("p") not in sizes and not is_money:

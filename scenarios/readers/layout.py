@@ -67,7 +67,7 @@ def find_layout(head: Sequence[Row], known: Known) -> Layout:
     if at is None:
         return Layout(None, body, preamble, (0, usual_values))
     headers, body = _with_groups(rows[at], rows[at - 1] if at else []), at + 1
-    if body < len(rows) and not values[body] and _is_units(rows[body]):
+    if body < len(rows) and not values[body] and _continues_header(rows[body], headers):
         units = [*rows[body], *[""] * len(headers)]
         pairs = zip(headers, units, strict=False)
         headers = [f"{name} ({unit})" if unit.strip("-") else name for name, unit in pairs]
@@ -102,7 +102,7 @@ def _header_above_values(
 
 
 def _with_groups(names: list[str], above: list[str]) -> list[str]:
-    """Where names repeat, as Date and Time do under Start and End, the row above tells them apart."""
+    """The row above tells repeated names apart, such as Date and Time under Start and End."""
     repeats = {name for name, count in Counter(names).items() if name and count > 1}
     if not repeats or sum(map(bool, above)) < 2:
         return names
@@ -113,9 +113,11 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
     return joined
 
 
-def _is_units(row: Row) -> bool:
+def _continues_header(row: Row, headers: list[str]) -> bool:
+    """A row of units, or of further names under some of the columns."""
     cells = [cell for cell in row if cell]
-    return bool(cells) and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) >= len(cells)
+    units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
+    return bool(cells) and (2 * units >= len(cells) or bool(headers[0] and not row[0]))
 
 
 def without_clutter(table: Table) -> Table:

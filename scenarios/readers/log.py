@@ -28,6 +28,7 @@ MAX_KW = 1000
 MAX_STAY_DAYS = 31
 
 _OVERFULL, _REPEAT = "too many cells", "repeats an earlier row"
+_ROW_BITS = 28
 _ENOUGH_STAYS = 5  # for a station's own median
 
 
@@ -35,7 +36,7 @@ _ENOUGH_STAYS = 5  # for a station's own median
 class ChargingLog:
     path: Path
     charges: pd.DataFrame  # station, start, end, energy (kWh); in order of start
-    sites: pd.DataFrame  # by station: plugs (most at once), charges, energy, latitude, longitude
+    sites: pd.DataFrame  # by station: charges, energy, latitude, longitude
     timezone: str
     rows: int
     dropped: dict[str, int]  # reason to count
@@ -82,7 +83,7 @@ def read_log(
     roles = find_columns(table, named)
     times = read_times(table, roles, timezone, order, duration_unit)
     energy, no_energy = read_energy(table, roles.energy, energy_unit)
-    site, names = read_site_names(table, roles.station)
+    site, names = read_site_names(table, roles.station, roles.charge_point)
     faults = {
         _OVERFULL: table.overfull,
         "no start": times.no_start,
@@ -100,7 +101,8 @@ def read_log(
     kept = np.flatnonzero(reason < 0)
     if not len(kept):
         raise _nothing_kept(table, roles, reasons, reason)
-    kept = kept[np.argsort(times.start[kept], kind="stable")]
+    # Sorting numbers that carry their row is several times faster than a stable argsort.
+    kept = np.sort(times.start[kept].astype(np.int64) << _ROW_BITS | kept) & (1 << _ROW_BITS) - 1
     reason[_repeats(table, kept, site, times.start, energy)] = reasons.index(_REPEAT)
     kept = kept[reason[kept] < 0]
     site, start, energy = site[kept], times.start[kept], energy[kept]
@@ -138,6 +140,9 @@ def _repeats(table: Table, kept: Ints, site: Ints, start: Floats, energy: Floats
     """Rows that a session id shows to be repeats. Without one, two cars may just be alike."""
     tied = np.diff(start[kept]) == 0
     rows = kept[np.append(tied, False) | np.append(False, tied)]
+    digest = start[rows] * np.pi + site[rows] * np.e + energy[rows] * 1e5
+    ordered = np.sort(digest)
+    rows = rows[pd.Index(digest).isin(ordered[1:][np.diff(ordered) == 0])]
     fields = pd.DataFrame({"site": site[rows], "start": start[rows], "energy": energy[rows]})
     session = LOG.find(table, "session")
     if session is None:
@@ -147,8 +152,6 @@ def _repeats(table: Table, kept: Ints, site: Ints, start: Floats, energy: Floats
                 "the station, start and energy of an earlier one. Remove any that are repeats."
             )
         return rows[:0]
-    rows = rows[fields.duplicated(keep=False).to_numpy()]
-    fields = fields[fields.duplicated(keep=False)]
     fields["id"] = table.columns[session].take(rows).to_pylist()
     return rows[(fields.duplicated() & (fields["id"] != "")).to_numpy()]
 

@@ -1,5 +1,6 @@
 """Decide which of a log's columns play which role."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,10 +14,13 @@ from scenarios.readers.wording import name_the_column
 
 ROLES = ("station", "start", "end", "duration", "energy", "latitude", "longitude")
 
+_COORDINATES = re.compile(r"\d\.\d{3,}[,; ] ?-?\d+\.\d{3}")
+
 
 @dataclass(frozen=True)
 class LogColumns:
     station: int | None
+    charge_point: int | None  # if the station is a site that has several
     start: When
     end: When | None
     duration: int | None
@@ -39,11 +43,16 @@ def find_columns(table: Table, named: Mapping[str, str]) -> LogColumns:
         named = _by_content(table, named)
     start = _start(table, named)
     end = _end(table, named, start)
-    duration = None if "end" in named and "duration" not in named else _duration(table, named)
+    duration = (
+        None if "end" in named and "duration" not in named else _duration(table, named, start)
+    )
     if end is None and duration is None:
         raise not_found(table, "end", "end or the duration")
+    station = _station(table, named)
+    point = None if "station" in named else _places(table, "station")
     return LogColumns(
-        station=_station(table, named),
+        station=station,
+        charge_point=None if point == station else point,
         start=start,
         end=end,
         duration=duration,
@@ -71,14 +80,17 @@ def _by_content(table: Table, named: Mapping[str, str]) -> dict[str, str]:
 
 
 def _start(table: Table, named: Mapping[str, str]) -> When:
-    own, general = LOG.matches(table, "start"), LOG.matches(table, "day")
+    # "Connected time" is when a car came in some logs, and how long it stayed in others.
+    spans = LOG.matches(table, "duration")
+    own = sorted(LOG.matches(table, "start"), key=lambda column: column in spans)
+    general = [column for column in LOG.matches(table, "day") if column not in spans]
     if "start" in named:
         start: When | None = named_when(table, named["start"], "start", own + general)
     else:
         start = best_when(table, own)
         if start is None or (start.date is None or kind_of(table, start.date) == "date"):
             apart = [column for column in general if not own or kind_of(table, column) != "moment"]
-            start = best_when(table, own + apart)
+            start = best_when(table, sorted(own + apart, key=lambda column: column in spans))
     if start is None:
         filled = [column for column in own if table.sample(column)]
         if not filled:
@@ -101,11 +113,15 @@ def _end(table: Table, named: Mapping[str, str], start: When) -> When | None:
     return end
 
 
-def _duration(table: Table, named: Mapping[str, str]) -> int | None:
-    column = LOG.find(table, "duration", named)
-    if column is None or "duration" in named:
-        return column
-    return None if kind_of(table, column, numbers=False) in ("moment", "date") else column
+def _duration(table: Table, named: Mapping[str, str], start: When) -> int | None:
+    if "duration" in named:
+        return column_named(table, named["duration"], "duration")
+    spans = [
+        column
+        for column in LOG.matches(table, "duration")
+        if column not in start.columns and kind_of(table, column, False) not in ("moment", "date")
+    ]
+    return min(spans, key=lambda column: not table.sample(column), default=None)
 
 
 def _energy(table: Table, named: Mapping[str, str]) -> list[int]:
@@ -135,11 +151,7 @@ def _station(table: Table, named: Mapping[str, str]) -> int | None:
                 "Name a column of places as the station."
             )
         return column
-    site, point, address = (LOG.find(table, role) for role in ("site", "station", "address"))
-    site, point, address = (
-        column if column is not None and table.sample(column) else None
-        for column in (site, point, address)
-    )
+    site, point, address = (_places(table, role) for role in ("site", "station", "address"))
     if site is not None:
         return site
     if point is not None and address is not None and _gathers(table, address, point):
@@ -151,6 +163,13 @@ def _station(table: Table, named: Mapping[str, str]) -> int | None:
     if point is None:  # an address on its own may be a driver's
         table.warn(f"names no stations, so all charges are at one. {name_the_column('station')}")
     return point
+
+
+def _places(table: Table, role: str) -> int | None:
+    """A column of names. One called Location may hold coordinates instead."""
+    column = LOG.find(table, role)
+    sample = [] if column is None else table.sample(column)
+    return column if sample and not all(map(_COORDINATES.search, sample)) else None
 
 
 def _gathers(table: Table, address: int, point: int) -> bool:

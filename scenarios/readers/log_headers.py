@@ -17,7 +17,7 @@ _NAME = r"(name|naam|navn|namn|nom|nombre|title|description)"
 _SITE = (
     r"(cdr|charg(e|ing)|lade|laad)?(site|location|standort|locatie|lokasjon|lokation|sted|plats"
     r"|ubicacion|emplazamiento|emplacement|lieu|localisation|garage|carpark|parking(lot)?|hub"
-    r"|facility|venue|depot|park|plein|anlegg)"
+    r"|facility|venue|place|depot|park|plein|anlegg)"
 )
 _STATION = (
     r"(ev|charg(e|ing)|lade|laad|ladd)?(station|stasjon|estacion|stazione|electrolinera)"
@@ -82,7 +82,7 @@ LOG = Vocabulary(
     day=[rf"(?=.){_CHARGE}{_CLOCK}{_OF_CHARGE}(?<!session)(?<!charge)(?<!event)"],
     duration=[
         rf"(total|session|connect(ed|ion)|plug(ged)?in|park(ing)?|stand|anschluss|sessie)?{_SPAN}"
-        rf"(totale?)?{_OF_CHARGE}|stay|dwell(time)?|standzeit|parkzeit|sessionlength"
+        rf"(totale?)?{_OF_CHARGE}(s|m|h|ms)?|stay|dwell(time)?|standzeit|parkzeit|sessionlength"
         r"|(total|session|connect(ed|ion)|plug(ged)?in|parking)time|time(connected|pluggedin)",
         rf"(total|active)?(charg(e|ing)|lade|laad|ladd)({_SPAN}|time|zeit|tijd|tid)"
         r"|tempsde(re)?charge|tiempode(re)?carga",

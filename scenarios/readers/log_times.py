@@ -12,7 +12,8 @@ from scenarios.readers.log_headers import LOG
 from scenarios.readers.moments import When, stamps_at
 from scenarios.readers.stamps import Stamps
 from scenarios.readers.table import Table
-from scenarios.readers.wording import counted, setting
+from scenarios.readers.units import time_unit_in
+from scenarios.readers.wording import counted, quoted, setting
 from scenarios.readers.zones import (
     DAY,
     HOUR,
@@ -20,6 +21,7 @@ from scenarios.readers.zones import (
     instants,
     is_full_name,
     offset_of,
+    short_names,
     zone_implied,
 )
 
@@ -39,6 +41,8 @@ class Times:
 def read_times(
     table: Table, columns: LogColumns, timezone: str | None, order: str | None, unit: str | None
 ) -> Times:
+    if unit is not None and time_unit_in(unit) is None:
+        raise table.error(f"duration_unit is {quoted(unit)}. Give seconds, minutes, hours or days.")
     whens = [columns.start, *([columns.end] if columns.end else [])]
     stamps = [stamps_at(table, when, timezone, order) for when in whens]
     _check_has_times(table, columns, stamps[0])
@@ -67,7 +71,7 @@ def _check_has_times(table: Table, columns: LogColumns, start: Stamps) -> None:
     column = columns.start.columns[0]
     if columns.start.time is None and start.year.any() and not (start.clock != 0).any():
         index = int(start.year.argmax())
-        if ":" not in table.cell(column, index):
+        if len(table) > 2 or ":" not in table.cell(column, index):
             raise table.fault(
                 column, index, "has no time of day. Name two columns, as --column start=DATE+TIME."
             )
@@ -92,17 +96,20 @@ def _placed(
     """A zone in the cell comes first, then one in the header, in a column, and the local one."""
     wall, offset = days * DAY + stamps.clock, stamps.offset
     column = LOG.find(table, role)
-    if column is None and role == "end_zone":  # a short name holds only until the clocks change
-        column = LOG.find(table, "zone")
-    if column is not None and not when.zone(table) and np.isnan(offset).any():
-        codes, names = table.labels(column)
-        for code, name in enumerate(names[:_MOST_ZONES]):
-            rows = (codes == code) & np.isnan(offset)
-            if is_full_name(name) and name != home:
-                offset[rows] = wall[rows] - instants(wall[rows], offset[rows], name).earlier
-            elif LOG.rank(role, table.headers[column]) is not None or name.upper() == "UTC":
-                offset[rows] = offset_of(name, home)
-    return instants(wall, offset, when.zone(table) or home)
+    column = LOG.find(table, "zone") if column is None else column
+    if column is None or when.zone(table) or not np.isnan(offset).any():
+        return instants(wall, offset, when.zone(table) or home)
+    codes, names = table.labels(column)
+    stated = np.array([offset_of(name, home) for name in names])[codes]
+    for code, name in enumerate(names[:_MOST_ZONES]):
+        rows = (codes == code) & np.isnan(offset)
+        if is_full_name(name) and name != home:
+            offset[rows] = wall[rows] - instants(wall[rows], offset[rows], name).earlier
+        elif name.upper() in ("UTC", "GMT") or name.lower() not in short_names(home):
+            offset[rows] = stated[rows]
+    # Exports write MDT all year round, so a local name only tells autumn's two hours apart.
+    earlier, later, skipped = instants(wall, offset, home)
+    return Instants(np.where(wall - stated == later, later, earlier), later, skipped)
 
 
 def _with_durations(

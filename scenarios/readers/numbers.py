@@ -1,6 +1,7 @@
 """Read a column of numbers, with either decimal mark, thousands marks, and units in the cells."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,7 @@ _OTHER = {".": ",", ",": "."}
 _PROOF = {
     mark: re.compile(rf"-?(\d+[{mark}](\d\d?|\d{{4,}})|(0|\d{{4,}})[{mark}]\d+)") for mark in _WITH
 }
+_SLIPS = 0.01  # a share of cells with the other mark that leaves no doubt about the column
 _NUMBER = re.compile(r"-?\d+([.,]\d+)*")
 
 
@@ -96,7 +98,7 @@ def _values(group: Group) -> Floats:
         power = group.whole("power") * (-1 if group["down"] == "-" else 1)
         shift = power - len(group["fraction"])
         digits = np.round(values * 10.0 ** len(group["fraction"]))
-        with np.errstate(over="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             values = np.where(shift < 0, digits / 10.0**-shift, digits * 10.0**shift)
     negative = group["open"] or "-" in group["sign"] + group["inner"] + group["after"]
     return 0 - values if negative else values
@@ -107,7 +109,11 @@ def _decimal_mark(
 ) -> str:
     """For cells like 1,234: by the column, then the file, then the size of the values."""
     seen = "." if "." in doubtful[0]["point"] + doubtful[0]["group"] else ","
-    proven = {mark for group in groups if (mark := _proven_mark(group))}
+    votes: Counter[str] = Counter()
+    for group in groups:
+        if mark := _proven_mark(group):
+            votes[mark] += len(group.starts)
+    proven = {mark for mark, count in votes.items() if count > _SLIPS * votes.total()}
     if not proven and (table.separator, seen) == (",", ".") and (typical or 0) < 1000:
         return "."
     proven = proven or _marks_elsewhere(table)
@@ -115,13 +121,11 @@ def _decimal_mark(
         return proven.pop()
     index = int(np.arange(len(table))[doubtful[0].rows][0])
     fix = f"set {setting('decimal')} to '.' or ','."
-    if typical is None or proven:
-        if not proven and seen == ".":
-            return "."
+    if proven or (typical is None and seen == ","):
         raise table.fault(column, index, f"may have a decimal or a thousands mark. To say, {fix}")
     size = float(np.median(np.abs(_values(_read_with(seen, doubtful[0])))))
-    mark = seen if size * 1000**0.5 > typical else _OTHER[seen]
-    if (mark, seen) != (".", "."):
+    mark = seen if size * 1000**0.5 > (typical or 0) else _OTHER[seen]
+    if (mark, seen) != (".", ".") or (typical is None and table.separator):
         kind = "decimal" if mark == seen else "thousands"
         cell = quoted(table.cell(column, index))
         table.warn(f"took {cell} in {table.name(column)} to have a {kind} mark. If not, {fix}")

@@ -57,7 +57,9 @@ _PUBLISHERS = (
     Publisher(r"\bintervalstarttimegmt\b", unit="USD/MWh"),  # CAISO
     Publisher(r"\brrp\b", "UTC+10", "dmy", "AUD/MWh", marks_end=True),  # AEMO
     Publisher(r"\b(hour|time)dk\b", "Europe/Copenhagen", unit="/MWh"),  # Energinet
-    Publisher(r"\bdeliverystartcet\b|\bhours sys\b", "Europe/Oslo", "dmy", "/MWh"),  # Nord Pool
+    Publisher(
+        r"\bdeliverystartcet\b|\bhours sys\b|entryperarea", "Europe/Oslo", "dmy", "/MWh"
+    ),  # Nord Pool
 )
 _UNKNOWN = Publisher("")
 

@@ -102,7 +102,9 @@ def _per_mwh(table: Table, column: int, given: str | None, usual: str) -> tuple[
     if given is not None and price_unit_in(given).kwh is None:
         raise table.error(f"unit is {quoted(given)}. Give one {_EXAMPLES}.")
     beside = [" ".join(set(table.sample(c))) for c in PRICES.matches(table, "unit")]
-    titles = [line for line in table.preamble if price_unit_in(line).kwh]
+    titles = [
+        line for line in table.preamble if price_unit_in(line).kwh or "currency" in line.lower()
+    ]
     sources = [given or "", table.headers[column], *beside, usual, *titles]
     unit = _first_stated(sources)
     typical = None if unit.kwh is None else 0.1 * unit.kwh / unit.money

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import pyarrow.compute as pc
 from agents.errors import InputError
 from scenarios.readers.cells import cell_text, text_array
 from scenarios.readers.layout import Known
-from scenarios.readers.limits import MAX_NESTING, check_size, check_unpacked
+from scenarios.readers.limits import MAX_COLUMNS, MAX_NESTING, check_size, check_unpacked
 from scenarios.readers.table import TEXT, Table
 
 Records = list[dict[str, Any]]
@@ -28,14 +29,17 @@ def read_json_table(path: Path, text: str, known: Known) -> Table:
     document = _parsed(path, text)
 
     def fit(records: Records) -> tuple[int, int]:
-        return sum(map(known, _fields(path, records[:_SAMPLE]))), len(records)
+        fields = islice(_fields(path, records[:_SAMPLE]).items(), MAX_COLUMNS)
+        hits = sum(known(name) for name, values in fields if any(map(_field_text, values)))
+        return hits * min(len(records), 2), len(records)
 
     candidates = list(_candidates(document, _ENVELOPE_DEPTH))
     if not candidates:
         raise InputError(f"{path}: holds no records. Give a list of objects, one for each row.")
-    # A record's own lists, such as the periods of one charge, have fewer known fields than it.
+    # A record's own lists, such as the periods of one charge, have far fewer known fields.
     records = max(candidates, key=fit)
     fields = _fields(path, records)
+    check_size(path, len(records), len(fields))
     columns = [text_array([_field_text(value) for value in values]) for values in fields.values()]
     table = _table(path, list(fields), columns)
     if isinstance(document, dict):
@@ -89,20 +93,21 @@ def _candidates(value: Any, depth: int) -> Iterator[Records]:
 
 
 def _by_columns(value: dict[str, Any]) -> Iterator[Records]:
-    """A list or a mapping for each column, or pandas' `columns` beside `data`."""
+    """Lists side by side, a mapping of mappings, or pandas' `columns` beside `data`."""
     names, rows = value.get("columns"), value.get("data")
     if isinstance(names, list) and isinstance(rows, list):
         if rows and all(isinstance(row, list) for row in rows):
             yield [dict(zip(map(str, names), row, strict=False)) for row in rows]
         return
     lists = {name: item for name, item in value.items() if isinstance(item, list) and item}
-    if len(lists) > 1 and len({len(item) for item in lists.values()}) == 1:
-        if not any(isinstance(item[0], dict | list) for item in lists.values()):
-            yield [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+    is_flat = not any(isinstance(item[0], dict | list) for item in lists.values())
+    if is_flat and len(lists) > 1 and len({len(item) for item in lists.values()}) == 1:
+        yield [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
     first = next(iter(value.values()))
-    if len(value) > 1 and isinstance(first, dict) and first:
-        if all(isinstance(item, dict) and item.keys() == first.keys() for item in value.values()):
-            yield [{name: item[row] for name, item in value.items()} for row in first]
+    alike = (isinstance(item, dict) and item.keys() == first.keys() for item in value.values())
+    if len(value) > 1 and isinstance(first, dict) and first and all(alike):
+        yield [{name: item[row] for name, item in value.items()} for row in first]
+        yield list(value.values())
 
 
 def _fields(path: Path, records: Records, depth: int = 1) -> dict[str, list[Any]]:
@@ -110,7 +115,7 @@ def _fields(path: Path, records: Records, depth: int = 1) -> dict[str, list[Any]
     if depth > MAX_NESTING:
         raise _too_deep(path)
     names = dict.fromkeys(name for record in records for name in record)
-    if len(records) > 1:
+    if len(records) > _SAMPLE:
         check_size(path, len(records), len(names))
     fields: dict[str, list[Any]] = {}
     for name in names:

@@ -47,7 +47,7 @@ class Series:
         what: str,
         moved: Floats | int = 0,
     ) -> tuple[Floats, list[str]]:
-        """The mean in each period, looked up `moved` seconds away, and a note on what was filled."""
+        """Each period's mean, looked up `moved` seconds away, and a note on what was filled."""
         seconds, length = seconds_of(starts) + moved, minutes * 60
         means = self._covered_means(seconds, length)
         lacking = np.flatnonzero(np.isnan(means))

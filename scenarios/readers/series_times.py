@@ -32,9 +32,7 @@ HEADERS = {
     "zone_name": [r"timezone|tz"],
 }
 _WORDS = Vocabulary(**HEADERS)
-_RANGE = (
-    r"^(?P<start>.*?\d[:.]\d\d.*?|\d\d?)[\s\xa0]*(?:[\s\xa0]-[\s\xa0]|–)[\s\xa0]*(?P<end>\d.*)$"
-)
+_RANGE = r"^(?P<start>.*\d:\d\d.*?)(?:[ \xa0]-[ \xa0]| ?– ?)(?P<end>\d.*)$"
 _HOUR_RANGE = r"^(?P<start>\d\d?(?::\d\d)?)[\s\xa0]*[-–][\s\xa0]*(?P<end>\d\d?(?::\d\d)?)$"
 
 
@@ -99,9 +97,10 @@ def _with_ranges_split(table: Table) -> tuple[Table, dict[int, int]]:
                 texts = table.text(column)
                 parts = pc.extract_regex(texts, pattern).flatten()
                 start, end = (pc.coalesce(part.cast(TEXT), texts) for part in parts)
-                if pattern is _RANGE and kind_of(replace(table, columns=[start]), 0) == "date":
-                    if ":" not in "".join(start[:1].to_pylist()):
-                        break  # 31.05.2024 - 17:30 is one moment
+
+                start, end = (
+                    pc.replace_substring_regex(c, r"^\d\d?$", r"\0:00") for c in (start, end)
+                )
                 columns[column], ends[column] = start, len(columns)
                 columns.append(end)
                 headers.append(headers[column])

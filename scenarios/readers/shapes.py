@@ -37,14 +37,15 @@ class Group:
 
     def whole(self, field: str, most: int = 300) -> Floats:
         """The number that a field's first digits spell, whatever marks stand among them."""
-        value = np.zeros(len(self.starts))
-        if self[field]:
-            first = len(self.match.string[: self.match.start(field)].encode())
-            digits = [at for at, byte in enumerate(self[field].encode(), first) if byte == ord("0")]
-            for at in digits[:most]:
-                value *= 10
-                value += self.data[at:].take(self.starts) & 15
-        return value
+        if not self[field]:
+            return np.zeros(len(self.starts))
+        first = len(self.match.string[: self.match.start(field)].encode())
+        digits = [at for at, byte in enumerate(self[field].encode(), first) if byte == ord("0")]
+        value = np.zeros(len(self.starts), np.int16 if len(digits) <= 4 else np.float64)
+        for at in digits[:most]:
+            value *= 10
+            value += self.data[at:].take(self.starts) & 15
+        return value.astype(np.float64, copy=False)
 
     def decimal(self, whole: str, fraction: str) -> Floats:
         """The number with these fields before and after its decimal mark."""

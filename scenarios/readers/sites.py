@@ -1,11 +1,11 @@
-"""The stations of a log: their names, places and plugs."""
+"""The stations of a log: their names and places."""
 
 import numpy as np
 import pandas as pd
 
 from agents.pricing.arrays import Floats, Ints
 from scenarios.readers.table import MISSING, Table
-from scenarios.readers.wording import quoted
+from scenarios.readers.wording import counted, quoted
 
 ONLY_STATION = "Site"
 
@@ -17,11 +17,13 @@ def name_key(name: str) -> str:
     return name.casefold().translate(_TYPOGRAPHY)
 
 
-def read_site_names(table: Table, column: int | None) -> tuple[Ints, list[str]]:
+def read_site_names(table: Table, column: int | None, point: int | None) -> tuple[Ints, list[str]]:
     """Each row's index into the sorted names, or -1. A name takes its commonest spelling."""
     if column is None:
         return np.zeros(len(table), np.int64), [ONLY_STATION]
     codes, spellings = table.labels(column)
+    if point is not None:
+        codes, spellings = _by_charge_point(table, codes, spellings, point)
     usual: dict[str, str] = {}
     merged = []
     for code in np.argsort(-np.bincount(codes), kind="stable").tolist():
@@ -36,25 +38,50 @@ def read_site_names(table: Table, column: int | None) -> tuple[Ints, list[str]]:
     return np.array([number.get(name_key(name), -1) for name in spellings])[codes], names
 
 
+def _by_charge_point(
+    table: Table, site: Ints, sites: list[str], column: int
+) -> tuple[Ints, list[str]]:
+    """A row without a site takes its charge point's from other rows, or else that point's name."""
+    point, points = table.labels(column)
+    unnamed = np.array([name.lower() in MISSING for name in sites])[site]
+    known = ~unnamed & np.array([name.lower() not in MISSING for name in points])[point]
+    site_of = np.arange(len(points)) + len(sites)
+    site_of[point[known]] = site[known]
+    elsewhere = known & (site != site_of[point])
+    pairs = np.unique(site[elsewhere] * len(sites) + site_of[point[elsewhere]])
+    _warn_of_renaming(
+        table, [(sites[pair // len(sites)], sites[pair % len(sites)]) for pair in pairs]
+    )
+    if not unnamed.any():
+        return site, sites
+    table.warn(f"placed {counted(unnamed.sum(), 'row')} without a site by {table.name(column)}.")
+    used, site = np.unique(np.where(unnamed, site_of[point], site), return_inverse=True)
+    names = sites + points
+    return site, [names[code] for code in used]
+
+
+def _warn_of_renaming(table: Table, sharing: list[tuple[str, str]]) -> None:
+    alike = [
+        sorted(pair)
+        for pair in sharing
+        if (keys := sorted(map(name_key, pair)))[1].startswith((keys[0] + ",", keys[0] + " "))
+    ]
+    if alike:
+        more = f", as do {counted(len(alike) - 1, 'more pair')}" if len(alike) > 1 else ""
+        table.warn(
+            f"{quoted(alike[0][0])} and {quoted(alike[0][1])} share a charge point{more}. "
+            "They count as two stations; if they are one, give them one name in the file."
+        )
+
+
 def describe_sites(charges: pd.DataFrame, latitude: Floats, longitude: Floats) -> pd.DataFrame:
     """The coordinates are those of each charge; a station lies at their median."""
     names = pd.Index(charges["station"].cat.categories, name="station")
     site = charges["station"].cat.codes.to_numpy().astype(np.int64)
-    start, end = (charges[name].array.asi8 for name in ("start", "end"))
     sites = pd.DataFrame(index=names)
-    sites["plugs"] = _most_at_once(site, start, end)
     sites["charges"] = np.bincount(site)
     sites["energy"] = np.bincount(site, charges["energy"].to_numpy())
     for name, values in (("latitude", latitude), ("longitude", longitude)):
         is_given = not np.isnan(values).all()
         sites[name] = pd.Series(values).groupby(site).median().to_numpy() if is_given else np.nan
     return sites
-
-
-def _most_at_once(site: Ints, start: Ints, end: Ints) -> Ints:
-    # One sort orders the events by site, then time, with departures before arrivals.
-    events = np.concatenate((site << 36 | start << 1 | 1, site << 36 | end << 1))
-    events.sort()
-    present = np.cumsum((events & 1) * 2 - 1)
-    counts = 2 * np.bincount(site)
-    return np.maximum.reduceat(present, counts.cumsum() - counts)

@@ -22,7 +22,7 @@ from scenarios.readers.series_times import Clock, read_clock
 from scenarios.readers.table import Table
 from scenarios.readers.units import KW, KWH, energy_unit_in, power_unit_in
 from scenarios.readers.wording import counted, quoted, setting
-from scenarios.readers.zones import DAY, HOUR, checked_zone, zone_named
+from scenarios.readers.zones import DAY, HOUR, checked_zone
 
 MAX_KW = 1e9
 
@@ -73,7 +73,7 @@ class Solar:
                 notes.append(f"{self.series.path.name}: used the same dates in {year}.")
             looked_up = in_file
         kw, filled = self.series.means(starts, period_minutes, fill, "output", looked_up - seconds)
-        return kw * period_minutes / 60, notes + filled
+        return np.round(kw * period_minutes / 60, 12), notes + filled
 
     def _same_dates(self, seconds: Floats) -> Floats:
         """Times that the file does not reach move to the nearest year in which it does."""
@@ -149,8 +149,7 @@ def read_solar(
 def _standard_offset(starts: pd.DatetimeIndex) -> float:
     """Seconds east of UTC without summer time."""
     year = starts[0].year if len(starts) else _TYPICAL_YEAR
-    zone = starts.tz or zone_named("UTC")
-    offsets = (datetime.datetime(year, month, 1, tzinfo=zone).utcoffset() for month in (1, 7))
+    offsets = (datetime.datetime(year, month, 1, tzinfo=starts.tz).utcoffset() for month in (1, 7))
     return min(offset.total_seconds() for offset in offsets if offset is not None)
 
 
@@ -224,6 +223,12 @@ def _output(table: Table, column: int, given: str | None, usual: str | None) -> 
         )
     values = numbers.values
     table.refuse(column, np.abs(values) > MAX_KW, "is too large for panels. Correct it.")
+    steps = np.diff(values[~np.isnan(values)])
+    if unit in KWH and len(steps) >= 48 and steps.min() >= 0 and (steps > 0).sum() > 2:
+        raise table.error(
+            f"column {table.name(column)} never falls, like a meter's running total. "
+            "Give the energy of each interval, or the power."
+        )
     if (negative := values < 0).any():
         if -values[negative].sum() > values[values > 0].sum():
             table.refuse(column, negative, "is negative. Give the output as positive numbers.")

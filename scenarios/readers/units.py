@@ -60,7 +60,8 @@ def price_unit_in(text: str) -> PriceUnit:
     currency = next((_CURRENCIES[word] for word in words if word in _CURRENCIES), None)
     currency = currency or _CURRENCIES.get(plain(text)[-3:])
     for word in words if energy != "mwh" else ():
-        # A lone letter is a unit only beside one of energy: "Zone C" is not in cents.
-        if (word in _HUNDREDTHS or word in _CENTS) and (energy or len(word) > 1):
+        # A lone letter is a unit only right before the kWh: "Zone C" is not in cents.
+        is_unit = len(word) > 1 or re.search(rf"{word}[€$]?[ _]?(/|per)?[ _]?kwh", plain(text))
+        if is_unit and (word in _HUNDREDTHS or word in _CENTS):
             return PriceUnit(KWH[energy or "kwh"], 0.01, currency or _HUNDREDTHS.get(word))
     return PriceUnit(KWH[energy] if energy else None, 1.0, currency)

@@ -1,6 +1,7 @@
 """Phrases that the readers' messages share."""
 
 from collections.abc import Iterable
+from typing import SupportsInt
 
 
 def setting(name: str) -> str:
@@ -22,5 +23,6 @@ def listed(names: Iterable[object], most: int = 20) -> str:
     return ", ".join(map(quoted, every[:most])) + (", ..." if len(every) > most else "")
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: SupportsInt, noun: str) -> str:
+    count = int(count)
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,6 +1,7 @@
 """Time zones: their names in files, and local clock times as instants."""
 
 import datetime
+import functools
 import re
 import zoneinfo
 from collections.abc import Iterable
@@ -71,7 +72,7 @@ def zone_named(name: str) -> datetime.tzinfo:
 
 
 def _fixed_offset(match: re.Match[str]) -> int:
-    seconds = min(abs(int(match[1])), 14) * HOUR + int(match[2] or 0) * 60
+    seconds = min(abs(int(match[1])), 14) * HOUR + min(int(match[2] or 0), 59) * 60
     return -seconds if match[1][0] == "-" else seconds
 
 
@@ -82,15 +83,24 @@ def is_full_name(name: str) -> bool:
         return False
 
 
+@functools.cache
+def short_names(zone: str) -> dict[str, float]:
+    """A zone's names in winter and in summer, with their seconds east of UTC."""
+    moments = (datetime.datetime(2024, month, 15, tzinfo=zone_named(zone)) for month in (1, 7))
+    return {
+        (moment.tzname() or "").lower(): (
+            moment.utcoffset() or datetime.timedelta()
+        ).total_seconds()
+        for moment in moments
+    }
+
+
 def offset_of(name: str, home: str | None) -> float:
     """Seconds east of UTC, or NaN. `home` settles a name that several zones use, such as CST."""
     name = name.lower()
-    for month in (1, 7) if home else ():
-        moment = datetime.datetime(2024, month, 15, tzinfo=zone_named(home or "UTC"))
-        if (moment.tzname() or "").lower() == name:
-            return (moment.utcoffset() or datetime.timedelta()).total_seconds()
-    fixed = _FIXED.fullmatch(name)
-    return _fixed_offset(fixed) if fixed else _OFFSETS.get(name, np.nan)
+    if fixed := _FIXED.fullmatch(name) or _FIXED.fullmatch("utc" + name):
+        return _fixed_offset(fixed)
+    return short_names(home or "UTC").get(name, _OFFSETS.get(name, np.nan))
 
 
 def zone_implied(names: Iterable[str]) -> str | None:
@@ -121,7 +131,12 @@ def instants(wall: Floats, offset: Floats, zone: str) -> Instants:
     if not local.any():
         return Instants(wall - offset, wall - offset, skipped)
     rows = slice(None) if local.all() else local
-    codes, grains = pd.factorize((wall[rows] / _GRAIN).astype(np.int64))
+    grain = (wall[rows] / _GRAIN).astype(np.int32)
+    lowest = int(grain.min())
+    grain -= lowest
+    in_use = np.zeros(grain.max() + 1, np.bool_)
+    in_use[grain] = True
+    codes, grains = (in_use.cumsum() - 1).take(grain), np.flatnonzero(in_use) + lowest
     first, second = (_offsets(grains * _GRAIN, zone, summer) for summer in (True, False))
     gap = np.isnan(first)
     first[gap] = second[gap] = _offsets(grains[gap] * _GRAIN - DAY, zone, True)
