@@ -42,7 +42,8 @@ class Scenario:
     ) -> None:
         self._origin = origin
         self._given = _anchored(changed(given, changes, origin.label), given, origin.folder)
-        settings = checked(Settings, {"name": origin.name, **self._given}, origin.label)
+        name = os.fsencode(origin.name).decode(errors="replace")  # a file's name may be any bytes
+        settings = checked(Settings, {"name": name, **self._given}, origin.label)
         files = DataFiles(origin.folder, held or {})
         try:
             if origin.instance is None:

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Option
 
-from agents.errors import InputError
 from scenarios.cli import options, output
 
 
@@ -34,7 +33,6 @@ def generate(
     from agents.pricing.instance_file import write_instance
     from scenarios.generate import generate as make
 
-    _check_destination(out)
     given = {"stations": stations, "periods": periods}
     given |= dict(options.parse_setting(text) for text in settings or ())
     recipe = {"customers": customers, "family": family, "seed": seed, "day": day}
@@ -51,14 +49,3 @@ def generate(
         output.print_json({"out": str(out), **sizes})
     else:
         output.show([f"Wrote {out}: " + ", ".join(f"{n:,} {what}" for what, n in sizes.items())])
-
-
-def _check_destination(path: Path) -> None:
-    """An earlier instance may be replaced, but no other file."""
-    try:
-        with path.open("rb") as file:
-            head = file.read(4096)
-    except OSError:
-        return  # nothing is there to lose, or writing will say what is wrong
-    if head and b"dpev-instance/" not in head:
-        raise InputError(f"{path}: exists and is not an instance file. Choose another --out.")

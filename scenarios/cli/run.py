@@ -11,7 +11,6 @@ from scenarios.cli.run_summary import readable
 
 if TYPE_CHECKING:
     from scenarios.scenario import Scenario
-    from simulator import Run
 
 _FIGURES = (
     "objective", "revenue", "energy_cost", "profit", "peak", "energy", "customers", "outcomes",
@@ -51,19 +50,19 @@ def run(
         solver=solver,
     )
     try:
-        result = _simulated(scenario, out)
+        summary = _simulated(scenario, out)
     except NoSolutionError as error:
         if as_json:
             output.print_json(_without_figures(scenario, error))
         raise
     if as_json:
-        output.print_json(result.summary)
+        output.print_json(summary)
     else:
-        output.show(readable(result) + ([] if out is None else ["", f"Saved in {out}"]))
-    output.warn(result.summary["warnings"])
+        output.show(readable(summary) + ([] if out is None else ["", f"Saved in {out}"]))
+    output.warn(summary["warnings"])
 
 
-def _simulated(scenario: "Scenario", out: Path | None) -> "Run":
+def _simulated(scenario: "Scenario", out: Path | None) -> dict[str, Any]:
     with output.progress_bar("Simulating") as advance:
         from simulator import simulate
         from simulator.storage import check_destination
@@ -73,7 +72,7 @@ def _simulated(scenario: "Scenario", out: Path | None) -> "Run":
         result = simulate(scenario, progress=advance)
         if out is not None:
             result.save(out)
-    return result
+    return result.summary
 
 
 def _without_figures(scenario: "Scenario", error: NoSolutionError) -> dict[str, Any]:

@@ -2,13 +2,10 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from scenarios.cli.output import aligned, figure
 from scenarios.notes import counted
-
-if TYPE_CHECKING:
-    from simulator import Run
 
 Summary = Mapping[str, Any]
 Rows = Iterator[tuple[str, str]]
@@ -17,9 +14,8 @@ _WIDTH = 100
 _LOSSES = {"priced_out": "priced out", "no_room": "found no room", "gave_up": "gave up waiting"}
 
 
-def readable(run: "Run") -> list[str]:
-    summary = run.summary
-    rows = [*_money(summary), *_customers(summary), *_stations(run), *_supply(summary)]
+def readable(summary: Summary) -> list[str]:
+    rows = [*_money(summary), *_customers(summary), *_stations(summary), *_supply(summary)]
     lines = [_title(summary), *aligned(rows)]
     knowledge = [summary["knows"], f"Forecast: {summary['forecast']}.", *summary["caveats"]]
     sections = {
@@ -76,14 +72,11 @@ def _customers(summary: Summary) -> Rows:
         yield "Waited for a plug", f"{waiting['waited']:,}, for {longest}"
 
 
-def _stations(run: "Run") -> Rows:
-    summary, power = run.summary, run.summary["units"]["power"]
-    occupancy, days = summary["occupancy"], run.periods.head(summary["regular_periods"])
-    if summary["periods"] > len(days) and days["spots"].any():
-        yield "Occupancy", f"{occupancy:.1%} of plug time, until the last charge ends"
-        yield "  within the days run", f"{days['occupied'].sum() / days['spots'].sum():.1%}"
-    else:
-        yield "Occupancy", f"{occupancy:.1%} of plug time"
+def _stations(summary: Summary) -> Rows:
+    power, occupancy = summary["units"]["power"], f"{summary['occupancy']:.1%} of plug time"
+    if summary["periods"] > summary["regular_periods"]:
+        occupancy += f" ({summary['regular_occupancy']:.1%} without the time after the last day)"
+    yield "Occupancy", occupancy
     if summary["overfull_slots"]:
         yield "Overfull slots", f"{summary['overfull_slots']:,}"
     unmanaged = figure(summary["static_peak"], power)

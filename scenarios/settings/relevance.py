@@ -58,6 +58,8 @@ def _idle_keys(settings: Settings) -> Iterator[tuple[str, tuple[str, ...], str]]
     if demand.log or demand.table:
         yield "demand", ("duration_minutes",), real
         yield "stations", ("count", "popularity", "layout_seed"), real
+    for name in demand.segments if demand.log else ():
+        yield f"demand.segments.{name}", ("energy", "duration_minutes"), real
     if demand.log and not demand.segments:
         yield "demand", ("weekend_factor",) + ("hours",) * (demand.family == "city"), real
     if (demand.log or demand.table) and not any(settings.walk_ins.per_hour):
@@ -86,6 +88,8 @@ def _idle_keys(settings: Settings) -> Iterator[tuple[str, tuple[str, ...], str]]
 
 def _warnings(settings: Settings, idle: Iterator[tuple[str, tuple[str, ...], str]]) -> list[str]:
     given = set(_given_keys(settings))
+    for name, segment in settings.demand.segments.items():
+        given |= {f"demand.segments.{name}.{key}" for key in segment.model_fields_set}
     return [
         f"{section}.{key} has no effect {why}."
         for section, keys, why in idle

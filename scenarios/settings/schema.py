@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from agents.errors import suggest
+from agents.policies.catalog import POLICIES
 from agents.policies.settings import ProviderSettings
 from agents.pricing.methods import METHODS
 from scenarios.settings import fields as f
@@ -41,6 +42,12 @@ def _method(name: str) -> str:
     return name
 
 
+def _policy(name: str) -> str:
+    if name not in POLICIES and ":" not in name:
+        raise ValueError(suggest(name, POLICIES))
+    return name
+
+
 class Provider(Section):
     menu: f.Menu | None = key(
         None, "money per kWh", "The prices to choose from. Unset: 0.25 to 0.60 in steps of 0.05."
@@ -55,7 +62,7 @@ class Provider(Section):
         None, "periods", "How many are on sale, this one included. Unset: a day.", ge=1, le=100_000
     )
     closure: bool | None = key(None, "", "Whether a slot may be closed. Unset: true.")
-    policy: f.Name = key(
+    policy: Annotated[f.Name, AfterValidator(_policy)] = key(
         ProviderSettings.policy,
         "",
         "`dpev`, `myopic`, `day-ahead`, `flat`, `time-of-use`, `static` or `hindsight`.",

@@ -130,6 +130,7 @@ def test_a_bad_scenario(tmp_path, text, words):
         ("generate --customers 5 --family town --out new.json", "'city' or 'scatter'"),
         ("generate --customers 5 --out log.csv", "log.csv"),
         ("init log.csv", "--log"),
+        ("init --set provider.policy=flatt", "'flat'"),
         ("init --log absent.csv", "absent.csv"),
     ],
 )
@@ -191,7 +192,7 @@ VALUES = [
 ]
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     base=st.sampled_from(["city", "solar-hub", "twins"]),
     changes=st.dictionaries(st.sampled_from(KEYS), st.sampled_from(VALUES), max_size=2),

@@ -155,6 +155,15 @@ def test_a_fit_keeps_the_logs_pattern_at_the_scale_asked(tmp_path):
     assert period[~friday].mean() == pytest.approx(24 + 14 + 1 / 6 - 0.5, abs=0.15)
 
 
+def test_a_real_charge_gets_the_segment_of_its_hour_and_keeps_its_energy(tmp_path):
+    early = {"hours": [1] * 12 + [0] * 12, "budget_per_kwh": 2, "energy": 99}
+    segments = {"early": early, "late": {"hours": [0] * 12 + [1] * 12, "budget_per_kwh": 1}}
+    market = logged(tmp_path, WORKED, demand__segments=segments).market()
+    found = {(r["segment"], r["budget"]) for r in records(market.customers)}
+    assert found == {("early", 9), ("early", 14), ("early", 6), ("late", 30)}
+    assert "demand.segments.early.energy has no effect with demand.log." in market.warnings
+
+
 def test_a_drivers_id_is_not_kept(tmp_path):
     charges = [(*charge, "driver-secret") for charge in [*WORKED, ("A", "2024-03-27 12:00", 5, -1)]]
     kept = logged(tmp_path, charges, more_columns=",user_id")
