@@ -5,7 +5,6 @@ its own for each arrival period. The samples share the plugs and the peak, so to
 what a plug or a kW will be worth later, with less noise than one sample has.
 """
 
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -22,11 +21,9 @@ from agents.pricing.network import Network
 from agents.pricing.problem import CLOSED, Problem
 from agents.pricing.solution import Solution
 
-SAMPLES = int(os.environ.get("NS", 8))
+SAMPLES = 8
 POOLED_CUSTOMERS = 40_000  # a large market averages out within fewer samples
-EFFORT = float(
-    os.environ.get("EF", 0.1)
-)  # of a single solve's, since a plan is made again in every period
+EFFORT = 0.12  # of a single solve's, since a plan is made again in every period
 NO_FORECAST = "There is no forecast, so prices were set for the customers present only."
 WITHOUT_FORECAST = "No prices fitted the forecast, so they were set for the customers present."
 

@@ -1,6 +1,8 @@
 """Combine two plans, taking from the second each region in which it does better."""
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from agents.pricing.arrays import Ints, add_up, spread
 from agents.pricing.problem import Plan, Problem
@@ -18,7 +20,9 @@ def crossed(problem: Problem, base: Plan, other: Plan) -> Plan:
         (buyers,) = np.nonzero((plan.choice >= 0) & (region_of_customer >= 0))
         entry, region = plan.choice[buyers], region_of_customer[buyers]
         sold = sign * problem.weight[buyers] * customers.energy[buyers]
-        revenue += add_up(region, sold * network.menu[plan.price[problem.list_offer[entry]]], regions)
+        revenue += add_up(
+            region, sold * network.menu[plan.price[problem.list_offer[entry]]], regions
+        )
         charge, period = spread(customers.list_period[entry], customers.duration[buyers])
         np.add.at(energy, (region[charge], period), (sold / customers.duration[buyers])[charge])
     gain, power = revenue - energy @ network.energy_cost, energy / network.period_hours
@@ -34,7 +38,10 @@ def crossed(problem: Problem, base: Plan, other: Plan) -> Plan:
         (shifting,) = np.nonzero(power.any(axis=1))
         bill = peak_bill(load)
         for index in np.tile(shifting[np.argsort(-gain[shifting], kind="stable")], 2):
-            if not taken[index] and gain[index] + bill - (then := peak_bill(load + power[index])) > 0:
+            if (
+                not taken[index]
+                and gain[index] + bill - (then := peak_bill(load + power[index])) > 0
+            ):
                 taken[index], load, bill = True, load + power[index], then
     return Plan(
         np.where(taken[region_of_offer], other.price, base.price),
@@ -52,7 +59,9 @@ def _regions(problem: Problem, base: Plan, other: Plan) -> tuple[Ints, Ints, int
     chosen = np.append(appeals, np.zeros((2, 1), np.int64), axis=1)
     least = np.minimum(chosen[0, base.choice], chosen[1, other.choice])[customers.list_owner]
     entries = np.arange(prices.shape[1])
-    bought = (base.choice[customers.list_owner] == entries) | (other.choice[customers.list_owner] == entries)
+    bought = (base.choice[customers.list_owner] == entries) | (
+        other.choice[customers.list_owner] == entries
+    )
     (linking,) = np.nonzero((prices[0] != prices[1]) & ((appeals.max(axis=0) > least) | bought))
     left, right = [customers.list_owner[linking]], [first_offer + problem.list_offer[linking]]
     # A slot ties together those who come and go, unless it has room for all of them.
@@ -77,8 +86,5 @@ def _regions(problem: Problem, base: Plan, other: Plan) -> tuple[Ints, Ints, int
 
 def _components(left: Ints, right: Ints, nodes: int) -> Ints:
     """A label for each node, shared by those that edges connect."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     edges = coo_array((np.ones(len(left), bool), (left, right)), shape=(nodes, nodes))
     return connected_components(edges, directed=False)[1]

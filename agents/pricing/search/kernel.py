@@ -1,8 +1,8 @@
 """The compiled moves of the search. They share a file because numba's cache requires it.
 
 Plugs, limits and the peak are soft: use beyond an edge costs a quadratic penalty, and each edge
-is moved by the value that its constraint has shown so far (an augmented Lagrangian). With a
-`wall`, the edges are the true limits and the penalty is what breaking them really costs.
+is moved by the value that its constraint has shown so far (an augmented Lagrangian). A `wall`
+adds a linear penalty at the true limits, and k for load above a period's `peak`.
 """
 
 import math
@@ -36,10 +36,16 @@ def _accepts(s: State, gain: float, weight: float) -> bool:
 
 
 @inlined
-def _penalty(before: float, after: float, edge: float, stiffness: float, wall: float) -> float:
-    """How much the penalty grows when a use goes from `before` to `after`."""
+def _soft(before: float, after: float, edge: float, stiffness: float) -> float:
+    """How much the quadratic penalty grows when a use goes from `before` to `after`."""
     was, now = max(before - edge, 0.0), max(after - edge, 0.0)
-    return (now - was) * (0.5 * stiffness * (now + was) + wall)
+    return 0.5 * stiffness * (now - was) * (now + was)
+
+
+@inlined
+def _beyond(before: float, after: float, limit: float) -> float:
+    """How much further past its limit that use goes."""
+    return max(after - limit - SLACK, 0.0) - max(before - limit - SLACK, 0.0)
 
 
 @inlined
@@ -48,10 +54,11 @@ def _buy(s: State, period: int, amount: float) -> float:
     c, p = s.control[0], s.periods[period]
     before = p.bought
     p.bought += amount
+    cost = _soft(before, p.bought, p.edge, c.load_stiffness)
     if c.wall > 0:
-        over_target = _penalty(before, p.bought, p.edge, 0.0, s.billings[p.billing].k)
-        return over_target + _penalty(before, p.bought, p.limit + SLACK, 0.0, c.wall / c.draw)
-    return _penalty(before, p.bought, p.edge, c.load_stiffness, 0.0)
+        cost += s.billings[p.billing].k * _beyond(before, p.bought, p.peak)
+        cost += c.wall / c.draw * _beyond(before, p.bought, p.limit)
+    return cost
 
 
 @inlined
@@ -65,7 +72,8 @@ def _draw_at_site(s: State, slot: int, period: int, drawn: float, flow: float) -
     was, now = max(before - site.solar, 0.0), max(after - site.solar, 0.0)
     # At a negative price the final dispatch will curtail the panels and buy instead.
     cost = price * (now - was if price >= 0 else max(after, 0.0) - max(before, 0.0))
-    cost += _penalty(was, now, site.edge, 4 * c.load_stiffness, c.wall / c.draw)
+    cost += _soft(was, now, site.edge, 4 * c.load_stiffness)
+    cost += c.wall / c.draw * _beyond(was, now, site.limit)
     return cost + _buy(s, period, now - was)
 
 
@@ -79,7 +87,9 @@ def _occupy(s: State, u: Any, entry: int, sign: float) -> float:
             slot, period = s.slots[e.slot + step], e.period + step
             before = slot.plugs
             slot.plugs += sign * u.weight
-            cost += _penalty(before, slot.plugs, slot.edge, c.plug_stiffness, c.wall)
+            cost += _soft(before, slot.plugs, slot.edge, c.plug_stiffness)
+            if c.wall > 0:
+                cost += c.wall * _beyond(before, slot.plugs, slot.spots)
             if c.has_sites:
                 cost += _draw_at_site(s, e.slot + step, period, sign * u.draw, 0.0)
             else:
@@ -101,7 +111,12 @@ def _bill(s: State, u: Any, entry: int) -> float:
 def _log(s: State, customer: int) -> None:
     c, u = s.control[0], s.customers[customer]
     change = s.changes[c.changes]
-    change.customer, change.choice, change.appeal, change.bill = customer, u.choice, u.appeal, u.bill
+    change.customer, change.choice, change.appeal, change.bill = (
+        customer,
+        u.choice,
+        u.appeal,
+        u.bill,
+    )
     c.changes += 1
 
 
@@ -205,29 +220,31 @@ def _push_away(s: State, u: Any, entry: int, appeal: int) -> None:
     """Raise a customer's other prices until none has more appeal than this."""
     for other in range(u.first, u.last):
         if other != entry and _appeal(s, other) > appeal:
-            _reprice(s, s.entries[other].offer, min(_dearest(s, other, appeal + 1) + 1, _highest(s)))
+            _reprice(
+                s, s.entries[other].offer, min(_dearest(s, other, appeal + 1) + 1, _highest(s))
+            )
 
 
 @inlined
-def _propose(s: State, offer: int, entry: int, mix: Any) -> None:
+def _propose(s: State, offer: int, entry: int) -> None:
     """Change some prices round an offer and one customer who lists it."""
     u, kind = s.customers[s.entries[entry].customer], _random(s)
     step = 1 if _random(s) < 0.5 else -1
-    if kind < mix[0]:
+    if kind < 0.35:
         _nudge(s, offer, step)
-    elif kind < mix[1]:  # two offers that compete for the customer, mostly the same way
+    elif kind < 0.6:  # two offers that compete for the customer, mostly the same way
         _nudge(s, offer, step)
         other = _between(s, u.first, u.last)
         if other != entry:
             _nudge(s, s.entries[other].offer, step if _random(s) < 0.7 else -step)
-    elif kind < mix[2]:  # just win the customer, or just lose them
+    elif kind < 0.7:  # just win the customer, or just lose them
         if u.choice == entry:
             _push_away(s, u, -1, -1 if step < 0 else u.appeal - 1)
         else:
             _reprice(s, offer, max(_dearest(s, entry, u.appeal + (step > 0)), 0))
     else:  # sell here for about all that they will pay, and keep them from going elsewhere
         price = _dearest(s, entry, 0)
-        if kind > mix[3]:
+        if kind > 0.85:
             price = min(price, s.offers[offer].price + (u.choice == entry))
         _reprice(s, offer, price)
         _push_away(s, u, entry, s.appeal[entry, price])
@@ -277,14 +294,14 @@ def _stored(battery: Any, flow: float) -> float:
 
 
 @compiled
-def sweep(s: State, mix: Any, shifts: int) -> None:
+def sweep(s: State, shifts: int) -> None:
     """Try some moves at each offer, and `shifts` at each battery."""
     c = s.control[0]
     for index in range(len(s.offers)):
         offer = s.offers[index]
         for _ in range(offer.visits):
             entry = s.listers[_between(s, offer.first, offer.last)]
-            _propose(s, index, entry, mix)
+            _propose(s, index, entry)
             customer = s.entries[entry].customer
             if c.repriced == 0:  # settle the customer's tie again, if they have one
                 gain = _choose(s, customer, entry)
@@ -328,7 +345,7 @@ def _balanced_target(s: State, billing: Any, pace: float) -> float:
 
 
 @compiled
-def revalue(s: State, rate: float, move_target: bool) -> None:
+def revalue(s: State, rate: float, moves_target: bool) -> None:
     """Raise the value of what is overused, lower that of what is not, and set the edges."""
     c = s.control[0]
     for index in s.live_slots:
@@ -341,7 +358,7 @@ def revalue(s: State, rate: float, move_target: bool) -> None:
             site.value = max(site.value + rate * stiffness * excess, 0.0)
             site.edge = site.limit - site.value / stiffness
     for billing in s.billings:
-        if move_target:
+        if moves_target:
             billing.target = _balanced_target(s, billing, rate * c.load_stiffness)
         for t in range(billing.first, billing.last):
             p = s.periods[t]
@@ -399,12 +416,14 @@ def remember(s: State) -> None:
 
 
 @compiled
-def anneal(s: State, schedule: Any, mix: Any, shifts: int) -> None:
+def anneal(s: State, schedule: Any, shifts: int) -> None:
     """One sweep for each row of the schedule."""
     c = s.control[0]
     for row in schedule:
         c.temperature, c.plug_stiffness = row.temperature, row.plug_stiffness
-        c.load_stiffness = row.load_stiffness
-        revalue(s, row.rate, row.move_target != 0)
-        sweep(s, mix, shifts)
-        remember(s)
+        c.load_stiffness, c.wall = row.load_stiffness, row.wall
+        if row.rate > 0:
+            revalue(s, row.rate, row.moves_target != 0)
+        sweep(s, shifts)
+        if row.remembers:
+            remember(s)

@@ -23,7 +23,7 @@ OFFER = _record("first last price visits", "weight")
 # Use beyond an `edge` is penalised. It lies below the true limit by `value / stiffness`.
 SLOT = _record("", "plugs edge drawn spots value")
 SITE = _record("", "flow charge solar limit edge value")
-PERIOD = _record("billing", "bought edge cost value limit base")
+PERIOD = _record("billing", "bought edge cost value peak limit base")
 BILLING = _record("first last", "k paid target")
 BATTERY = _record("station", "energy step efficiency initial final")
 CHANGE = np.dtype([("appeal", "i8"), *_record("customer choice", "bill").descr], align=True)
