@@ -8,10 +8,11 @@ import numpy as np
 
 from agents.pricing.arrays import Floats
 from scenarios.demand.layout import on_globe
+from scenarios.notes import counted
 from scenarios.readers.headers import Vocabulary
 from scenarios.readers.numbers import read_numbers
 from scenarios.readers.table import Table
-from scenarios.readers.wording import counted, name_the_column
+from scenarios.readers.wording import name_the_column
 
 _OF = r"((cdr)?location|site|station|charger|chargepoint|evse|gps|geo|consolidated)?(coordinates)?"
 HEADERS = {
@@ -61,7 +62,7 @@ def read_coordinates(
     sound = known & (np.abs(north) <= 90) & (np.abs(east) <= 180)
     if (wrong := given & ~sound).any():
         table.warn(
-            f"ignored impossible coordinates in {counted(wrong.sum(), 'row')}, "
+            f"ignored impossible coordinates in {counted(int(wrong.sum()), 'row')}, "
             f"from row {table.rows[wrong.argmax()]}."
         )
     return np.where(sound, north, np.nan), np.where(sound, east, np.nan)

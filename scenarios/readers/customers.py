@@ -10,6 +10,7 @@ import numpy as np
 
 from agents.errors import suggest
 from agents.pricing.arrays import Floats
+from scenarios.notes import counted
 from scenarios.readers import choices, fields
 from scenarios.readers.choices import Choice
 from scenarios.readers.headers import Vocabulary, checked_roles, plain
@@ -17,7 +18,7 @@ from scenarios.readers.loading import Source, read_table
 from scenarios.readers.sites import name_key
 from scenarios.readers.table import MISSING, Table
 from scenarios.readers.units import SECONDS, time_unit_in
-from scenarios.readers.wording import counted, quoted
+from scenarios.readers.wording import quoted
 
 _CUSTOMERS = Vocabulary(
     id=[r"(customer)?id|customer(number|no)?"],

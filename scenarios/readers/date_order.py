@@ -8,9 +8,10 @@ import numpy as np
 
 from agents.errors import InputError
 from agents.pricing.arrays import Floats
+from scenarios.notes import counted
 from scenarios.readers.stamps import Stamps
 from scenarios.readers.table import Table
-from scenarios.readers.wording import counted, quoted, setting
+from scenarios.readers.wording import quoted, setting
 
 _ORDERS = {
     "dmy": "dmy", "dayfirst": "dmy", "ddmmyyyy": "dmy",
@@ -52,7 +53,9 @@ def settle_days(
     if any(stamps.is_open.any() for _, stamps in dates):
         day_first = _order(table, dates, order, usual, continuous) == "dmy"
     days = [stamps.days(stamps.is_open & day_first) for _, stamps in dates]
-    return days if order == "ymd" else _repaired(table, dates, days)
+    if order == "ymd" or (order and all(s.is_open[s.year > 0].all() for _, s in dates)):
+        return days  # the user has said how these dates are written
+    return _repaired(table, dates, days, day_first)
 
 
 def _order(
@@ -122,22 +125,23 @@ def _long_stays(days: Sequence[Floats]) -> int:
     return int((np.abs(days[-1] - days[0]) > _LEAP_DAYS).sum())
 
 
-def _repaired(table: Table, dates: Sequence[Dates], days: list[Floats]) -> list[Floats]:
+def _repaired(
+    table: Table, dates: Sequence[Dates], days: list[Floats], day_first: bool
+) -> list[Floats]:
     """A spreadsheet set to the other order converts the dates that it can, and gets them wrong.
 
     The dates after the 12th are then the only sure ones, and the others are judged by them.
     """
     stamps = dates[0].stamps
-    doubtful = [~s.is_open & (s.day <= 12) & (s.day != s.month) for _, s in dates]
+    doubtful = [(np.maximum(s.day, s.month) <= 12) & (s.day != s.month) for _, s in dates]
     sure = days[0][np.maximum(stamps.day, stamps.month) > 12]
-    if not doubtful[0].any() or _distinct(sure) < _ENOUGH:
+    if not doubtful[0].any():
         return days
     as_written = _oddities(days, doubtful[0], sure)
     if max(as_written) < _ENOUGH:
         return days
     swapped = [
-        np.where(rows, s.days(True), old)
-        for (_, s), rows, old in zip(dates, doubtful, days, strict=True)
+        s.days((s.is_open & day_first) ^ rows) for (_, s), rows in zip(dates, doubtful, strict=True)
     ]
     pairs = list(zip(as_written, _oddities(swapped, doubtful[0], sure), strict=True))
     is_better = any(old >= _ENOUGH and 4 * new <= old for old, new in pairs)
@@ -146,16 +150,18 @@ def _repaired(table: Table, dates: Sequence[Dates], days: list[Floats]) -> list[
     index = int(doubtful[0].argmax())
     table.warn(
         f"day and month are swapped wherever the day is 12 or less, as when a spreadsheet reads "
-        f"dates in the wrong order. Repaired {counted(doubtful[0].sum(), 'row')}: "
+        f"dates in the wrong order. Repaired {counted(int(doubtful[0].sum()), 'row')}: "
         f"{quoted(table.cell(dates[0].column, index))} in row {table.rows[index]} is read as "
         f"{np.datetime64(int(np.nan_to_num(swapped[0][index])), 'D')}. "
-        f"To keep dates as written, set {setting('date_order')} to ymd."
+        f"To keep dates as written, give their order with {setting('date_order')}."
     )
     return swapped
 
 
 def _oddities(days: Sequence[Floats], doubtful: np.ndarray, sure: Floats) -> tuple[int, int, int]:
     """Days outside the span of the sure ones, leaps from row to row, and stays of weeks."""
+    if _distinct(sure) < _ENOUGH:
+        return 0, 0, _long_stays(days)
     starts = days[0][doubtful]
     outside = (starts < np.nanmin(sure) - _LEAP_DAYS) | (starts > np.nanmax(sure) + _LEAP_DAYS)
     return _distinct(starts[outside]), _leaps(days[0]), _long_stays(days)

@@ -12,7 +12,7 @@ from scenarios.readers.wording import quoted, setting
 _STRAY = re.compile("[\udc80-\udcff]")
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # Western words have an accent here and there. Other scripts have nothing else.
-_OTHER_SCRIPT = re.compile("[\udc80-\udcff][^\x00-\x7f]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]")
+_OTHER_SCRIPT = re.compile("[\udc80-\udcff][^\x00-\x7f]{3}|[\udc81-\udc83\udc8d\udc8f\udc90\udc9d]")
 
 
 def as_utf8(path: Path, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:

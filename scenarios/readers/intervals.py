@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from agents.pricing.arrays import Floats
+from scenarios.notes import counted
 from scenarios.readers.series import Series
 from scenarios.readers.series_times import Clock
 from scenarios.readers.table import Table
-from scenarios.readers.wording import counted, setting
+from scenarios.readers.wording import setting
 from scenarios.readers.zones import HOUR, instants
 
 _SLACK = 1.15  # a day of 25 hours, or a month of 31 days, is still one step
@@ -43,7 +44,7 @@ def series_of(table: Table, clock: Clock, values: Floats, zone: str | None, what
     series = Series(table.path, start[known], (start + length)[known], values[known], zone or "UTC")
     if not known.all():
         first = table.rows[rows[~known].min()]
-        table.warn(f"has no {what} in {counted((~known).sum(), 'row')}, from row {first}.")
+        table.warn(f"has no {what} in {counted(int((~known).sum()), 'row')}, from row {first}.")
     return series
 
 
@@ -73,7 +74,7 @@ def _without_repeats(
         )
     if repeat.any():
         first = table.rows[rows[repeat].min()]
-        table.warn(f"skipped {counted(repeat.sum(), 'repeated row')}, from row {first}.")
+        table.warn(f"skipped {counted(int(repeat.sum()), 'repeated row')}, from row {first}.")
     return rows[~repeat]
 
 

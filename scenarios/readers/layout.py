@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from agents.pricing.arrays import Bools
+from scenarios.notes import counted
 from scenarios.readers.table import Table, tidy
-from scenarios.readers.wording import counted
 
 HEAD_ROWS = 200  # the header must be among these
 
@@ -128,7 +128,9 @@ def without_clutter(table: Table) -> Table:
         repeats = _rows_equal_to(table, table.headers) & ~blank
     if repeats.any():
         first = table.rows[repeats.argmax()]
-        table.warn(f"skipped {counted(repeats.sum(), 'repeat')} of the header, from row {first}.")
+        table.warn(
+            f"skipped {counted(int(repeats.sum()), 'repeat')} of the header, from row {first}."
+        )
     keep = ~(blank | repeats)
     keep[_foot(table, np.flatnonzero(keep)[-_FOOT_ROWS:].tolist())] = False
     return table.where(keep)

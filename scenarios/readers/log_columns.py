@@ -10,7 +10,8 @@ from scenarios.readers.log_headers import LOG, PERSONAL
 from scenarios.readers.moments import NOT_A_MOMENT, When, best_when, kind_of, named_when
 from scenarios.readers.numbers import is_numeric
 from scenarios.readers.table import MISSING, Table
-from scenarios.readers.wording import name_the_column
+from scenarios.readers.units import energy_unit_in
+from scenarios.readers.wording import name_the_column, quoted
 
 ROLES = ("station", "start", "end", "duration", "energy", "latitude", "longitude")
 
@@ -47,6 +48,9 @@ def find_columns(table: Table, named: Mapping[str, str]) -> LogColumns:
         None if "end" in named and "duration" not in named else _duration(table, named, start)
     )
     if end is None and duration is None:
+        for column in filter(table.sample, LOG.matches(table, "end")):
+            example = quoted(table.sample(column)[0])
+            raise table.error(f"column {table.name(column)}: {example} {NOT_A_MOMENT}")
         raise not_found(table, "end", "end or the duration")
     station = _station(table, named)
     point = None if "station" in named else _places(table, "station")
@@ -131,13 +135,21 @@ def _energy(table: Table, named: Mapping[str, str]) -> list[int]:
         if None in meters:
             raise not_found(table, "energy")
         return [meter for meter in meters if meter is not None]
+    if "energy" in named:
+        return [column]
     rank = LOG.rank("energy", table.headers[column])
-    for other in LOG.matches(table, "energy") if "energy" not in named else ():
-        if other != column and LOG.rank("energy", table.headers[other]) == rank:
-            table.warn(
-                f"took {table.name(column)} as the energy, and not {table.name(other)}. "
-                + name_the_column("energy")
-            )
+    rivals = [
+        other
+        for other in LOG.matches(table, "energy")
+        if other == column
+        or (LOG.rank("energy", table.headers[other]) == rank and table.sample(other))
+    ]
+    column, *others = sorted(rivals, key=lambda one: not energy_unit_in(table.headers[one]))
+    if others:
+        names = ", ".join(map(table.name, others))
+        table.warn(
+            f"took {table.name(column)} as the energy, not {names}. {name_the_column('energy')}"
+        )
     return [column]
 
 

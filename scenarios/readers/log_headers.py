@@ -8,7 +8,7 @@ _CHARGE = (
     r"|lade(vorgangs?)?|laad(sessie)?|sessie|okt)?"
 )
 _CLOCK = (
-    r"(date|time|stamp|day|and|et|dt|ts|at|on|datum|zeit(punkt)?|uhrzeit|tijd(stip)?|dato"
+    r"(date|time|stamp|day|hour|and|et|dt|ts|at|on|datum|zeit(punkt)?|uhrzeit|tijd(stip)?|dato"
     r"|tid(spunkt)?|klokkeslett|heure|horodatage|fecha|hora|data|ora|aika|de|du|di|y){0,4}"
 )
 _OF_CHARGE = r"(of|de|dela|del|der|des|van)?(session|sesion|(re)?charg(e|ing)|(re)?carga|ladung)?"
@@ -37,7 +37,7 @@ _DELIVERED = (
     r"(total|totale|totaal|gesamt|session|charg(e|ed|ing)|delivered|dispensed|consumed|supplied"
     r"|provided|transferred|used|drawn|added|geladene|geladen|geleverde?|abgegebene|lade|el"
     r"|electricity|delivree|consommee|fournie|chargee|consumida|suministrada|cargada|erogata"
-    r"|amount|of|sum){0,2}"
+    r"|power|amount|of|sum){0,2}"
 )
 _NOT_DELIVERED = r"price|prijs|preis|prix|pris|cost|fee|rate|tarif|per|request|capacit|batter|meter"
 _SPAN = r"(duration|duree|dauer|duur|varighet|duracion|durata)"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents.pricing.arrays import Bools, Floats
+from scenarios.notes import counted
 from scenarios.readers.date_order import Dates, settle_days
 from scenarios.readers.durations import read_durations
 from scenarios.readers.log_columns import LogColumns
@@ -13,7 +14,7 @@ from scenarios.readers.moments import When, stamps_at
 from scenarios.readers.stamps import Stamps
 from scenarios.readers.table import Table
 from scenarios.readers.units import time_unit_in
-from scenarios.readers.wording import counted, quoted, setting
+from scenarios.readers.wording import quoted, setting
 from scenarios.readers.zones import (
     DAY,
     HOUR,
@@ -52,7 +53,7 @@ def read_times(
     start = _placed(table, columns.start, stamps[0], days[0], zone, "zone")
     if start.skipped.any():
         table.warn(
-            f"{counted(start.skipped.sum(), 'start')}, from row "
+            f"{counted(int(start.skipped.sum()), 'start')}, from row "
             f"{table.rows[start.skipped.argmax()]}, fell in the hour that clocks in {zone} skip, "
             f"and moved an hour on. If the times are not local, check {setting('timezone')}."
         )

@@ -18,8 +18,8 @@ _PRICE = r"(price|preis|prix|prijs|pris|precio|prezzo|preco|hinta|cena)"
 PRICES = Vocabulary(
     price=[
         r"lbmp|lmp|rrp|totallmp(da|rt)?|valueincvat|unitrate(incl?vat)?|pun|dayahead" + _PRICE,
-        rf"(?!.*(intraday|area|zone$|unit$|currency|type|component|congestion|loss)).*{_PRICE}.*",
-        r"(?!.*(marginal|intraday)).*(eur|gbp|usd|nok|sek|dkk|chf|ct|ore|per)[km]wh.*",
+        rf"(?!.*(intraday|export|area|zone$|unit$|currency|type|component|congestion|loss)).*{_PRICE}.*",
+        r"(?!.*(marginal|intraday|export)).*(eur|gbp|usd|nok|sek|dkk|chf|ct|ore|per)[km]wh.*",
         r"value|valor|wert|rate|tariff?|cost|spot|valueexcvat|mw",
     ],
     zone=[
@@ -99,7 +99,7 @@ def one_market(table: Table, zone: str | None) -> tuple[Table, str | None]:
         if found := [code for code, name in enumerate(names) if _is_zone(name, zone or "")]:
             return table.where(np.isin(codes, found)), None
     for column, (_, names) in zip(columns, labels, strict=True):
-        if len(names := list(filter(None, names))) > 1:
+        if len(set(map(squashed, names := list(filter(None, names))))) > 1:
             if zone is not None:
                 raise table.error(f"has no zone {quoted(zone)}. {suggest(zone, names)}")
             raise table.error(

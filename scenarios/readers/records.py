@@ -85,6 +85,8 @@ def _candidates(value: Any, depth: int) -> Iterator[Records]:
     if isinstance(value, list):
         if value and all(isinstance(item, dict) for item in value):
             yield value
+        elif value and depth == _ENVELOPE_DEPTH and all(isinstance(row, list) for row in value):
+            yield [{f"column {n}": cell for n, cell in enumerate(row, 1)} for row in value]
     elif isinstance(value, dict) and value:
         yield from _by_columns(value)
         for inner in list(value.values())[: _ENVELOPE_KEYS if depth else 0]:
@@ -115,10 +117,10 @@ def _fields(path: Path, records: Records, depth: int = 1) -> dict[str, list[Any]
     if depth > MAX_NESTING:
         raise _too_deep(path)
     names = dict.fromkeys(name for record in records for name in record)
-    if len(records) > _SAMPLE:
-        check_size(path, len(records), len(names))
     fields: dict[str, list[Any]] = {}
     for name in names:
+        if len(records) > _SAMPLE:  # rows times columns can far exceed the file's size
+            check_size(path, len(records), max(len(names), len(fields)))
         values = [record.get(name) for record in records]
         if dict in set(map(type, values)):
             inner = [value if isinstance(value, dict) else {} for value in values]

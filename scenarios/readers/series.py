@@ -8,7 +8,7 @@ import pandas as pd
 
 from agents.errors import InputError
 from agents.pricing.arrays import Floats
-from scenarios.readers.wording import counted
+from scenarios.notes import counted
 from scenarios.readers.zones import DAY, as_times
 
 _FILL_DAYS = 366  # how far away a day that fills a gap is looked for

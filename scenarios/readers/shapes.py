@@ -41,7 +41,8 @@ class Group:
             return np.zeros(len(self.starts))
         first = len(self.match.string[: self.match.start(field)].encode())
         digits = [at for at, byte in enumerate(self[field].encode(), first) if byte == ord("0")]
-        value = np.zeros(len(self.starts), np.int16 if len(digits) <= 4 else np.float64)
+        kind = np.int16 if len(digits) <= 4 else np.float64  # the narrow type is faster
+        value: np.ndarray = np.zeros(len(self.starts), kind)
         for at in digits[:most]:
             value *= 10
             value += self.data[at:].take(self.starts) & 15

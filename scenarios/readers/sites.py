@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from agents.pricing.arrays import Floats, Ints
+from scenarios.notes import counted
 from scenarios.readers.table import MISSING, Table
-from scenarios.readers.wording import counted, quoted
+from scenarios.readers.wording import quoted
 
 ONLY_STATION = "Site"
 
@@ -54,7 +55,9 @@ def _by_charge_point(
     )
     if not unnamed.any():
         return site, sites
-    table.warn(f"placed {counted(unnamed.sum(), 'row')} without a site by {table.name(column)}.")
+    table.warn(
+        f"placed {counted(int(unnamed.sum()), 'row')} without a site by {table.name(column)}."
+    )
     used, site = np.unique(np.where(unnamed, site_of[point], site), return_inverse=True)
     names = sites + points
     return site, [names[code] for code in used]

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from agents.pricing.arrays import Floats
+from scenarios.notes import counted
 from scenarios.readers import series_times
 from scenarios.readers.date_order import checked_order
 from scenarios.readers.headers import Vocabulary, checked_roles, not_found, plain
@@ -21,7 +22,7 @@ from scenarios.readers.series import Series, seconds_of
 from scenarios.readers.series_times import Clock, read_clock
 from scenarios.readers.table import Table
 from scenarios.readers.units import KW, KWH, energy_unit_in, power_unit_in
-from scenarios.readers.wording import counted, quoted, setting
+from scenarios.readers.wording import quoted, setting
 from scenarios.readers.zones import DAY, HOUR, checked_zone
 
 MAX_KW = 1e9
@@ -232,5 +233,5 @@ def _output(table: Table, column: int, given: str | None, usual: str | None) -> 
     if (negative := values < 0).any():
         if -values[negative].sum() > values[values > 0].sum():
             table.refuse(column, negative, "is negative. Give the output as positive numbers.")
-        table.warn(f"took negative output as 0 in {counted(negative.sum(), 'row')}.")
+        table.warn(f"took negative output as 0 in {counted(int(negative.sum()), 'row')}.")
     return np.maximum(values, 0), unit

@@ -37,7 +37,7 @@ _DATES = (
     rf"(?P<year>0000)[-/ ]{_NAME}[-/ ](?P<day>00?)",
 )
 _WEEKDAY = r"(?:[a-z]{2,10}\.?,? )?"
-_BETWEEN = r"(?:t|,? +|[_:]| - | (?:at|a|um|om|kl\.?) )"
+_BETWEEN = r"(?:t|,? +|[_:]| - | (?:at|a|um|om|kl\.?) |(?<=/0000))"
 _FORMS = [
     re.compile(form)
     for form in (

@@ -1,7 +1,6 @@
 """Phrases that the readers' messages share."""
 
 from collections.abc import Iterable
-from typing import SupportsInt
 
 
 def setting(name: str) -> str:
@@ -21,8 +20,3 @@ def quoted(text: object) -> str:
 def listed(names: Iterable[object], most: int = 20) -> str:
     every = list(names)
     return ", ".join(map(quoted, every[:most])) + (", ..." if len(every) > most else "")
-
-
-def counted(count: SupportsInt, noun: str) -> str:
-    count = int(count)
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

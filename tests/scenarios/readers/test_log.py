@@ -80,6 +80,8 @@ LAYOUTS = {
     "Quay,2024-05-13 21:30,+01:00,2h,12.5",
     "a location of coordinates": "Location;Station;Start;Duration;kWh\n"
     "(59.913, 10.752);Quay;2024-05-13 22:30;2h;12.5",
+    "two energies": "ChargingStationName,BeginDate,BeginHour,EndDate,EndHour,PowerConsumption,"
+    "Consumo kWh\nQuay,13.05.2024,22:30,14.05.2024,00:30,12500,12.5",
     "date and time": "Station,Date,Time,Duration,kWh\nQuay,2024-05-13,10:30 PM,2h,12.5",
     "two header rows": ",Start,,End,,\nSite,Date,Time,Date,Time,kWh\n"
     "Quay,2024-05-13,22:30,2024-05-14,00:30,12.5",
@@ -224,6 +226,7 @@ def test_a_duration_stands_in_for_a_missing_end(saved):
     [
         ("Start,kWh\n2024-05-13 08:00,5", "no column for the end or the duration"),
         ("Start,Duration,kWh\n2024-05-13 08:00,,5", "no charge has a usable end"),
+        ("Start,End,kWh\n2024-05-13 08:00,later,5", "'End': 'later' is not a date"),
         ("Start,Duration,kWh\n2024-05-13,1:00,5", "has no time of day"),
         ("Start,Duration,kWh\n08:00,1:00,5", "row 2.*'08:00' is not a date"),
         ("Start,Duration,kWh\nMonday,1:00,5", "row 2.*'Monday' is not a date"),

@@ -146,6 +146,8 @@ LAYOUTS = {
     "plain, newest first": (CET, lambda times: "when,cost\n" + "\n".join(
         f"{t:%F %R},{p}" for t, p in reversed(priced(times))
     ), {"timezone": CET, "unit": "GBP/MWh"}, "GBP"),
+    "JSON pairs": (UTC, lambda times: json.dumps([[utc(t), p] for t, p in priced(times)]),
+                   {"timezone": UTC}, None),
     "from pandas": (CET, lambda times: pd.Series(dict(priced(times))).to_csv(), {}, None),
 }  # fmt: skip
 

@@ -32,7 +32,7 @@ def starts_of(log):
         "Fri May 31 17:30:00 UTC 2024", "2024-05-31 19:30+02", "2024-05-31T23:00:00+0530",
         "2024-05-31 12:30:00 -05:00", "2024-05-31 10:30 PDT", "31/05/2024 19:30 (CEST)",
         "45443.7291666667", "45443,7291666667", "1717176600", "1717176600000",
-        "0024-05-31 17:30:00", "２０２４-05-31\u00a017:30",
+        "31/05/202417:30", "0024-05-31 17:30:00", "２０２４-05-31\u00a017:30",
     ],
 )  # fmt: skip
 def test_spellings_of_one_moment(saved, spelling):
@@ -98,6 +98,18 @@ def test_swapped_day_and_month_are_repaired(saved, first, count, rest):
     assert log.charges["energy"].is_monotonic_increasing
     assert "day and month are swapped" in log.warnings[0]
     assert not log_of(saved, damaged, date_order="ymd").warnings
+
+
+def test_a_swap_is_repaired_after_the_dates_became_text_again(saved):
+    days = pd.date_range("2023-09-01 10:00", periods=25)
+    damaged = [day.strftime("%m/%d/%Y %T" if day.day <= 12 else "%d/%m/%Y %T") for day in days]
+    assert starts_of(log_of(saved, damaged)) == days.strftime("%F %T").tolist()
+    assert starts_of(log_of(saved, damaged, date_order="dmy"))[0].startswith("2023-01-09")
+
+
+def test_nights_of_charging_show_a_swap_without_any_later_day(saved):
+    rows = "".join(f"2023-0{n}-09 23:00,2023-0{n + 1}-09 01:00,5\n" for n in (1, 2, 3))
+    assert starts_of(read_log(saved("Start,End,kWh\n" + rows)))[2] == "2023-09-03 23:00:00"
 
 
 @given(st.lists(st.integers(0, 500), min_size=1, max_size=60, unique=True), st.booleans())
