@@ -65,7 +65,7 @@ class Replanner:
         if self._samples is None:
             # Weights below 1 make a proof far slower, so the exact methods get one sample.
             fitting = POOLED_CUSTOMERS // max(len(view.forecast(0)), 1)
-            self._samples = int(np.clip(fitting, 1, SAMPLES)) if self._searches else 1
+            self._samples = int(np.clip(fitting, 2, SAMPLES)) if self._searches else 1
         count = min(self._samples, view.forecast_size) if has_choices else 1
         samples = [view.forecast(index) for index in range(count)]
         return [sample.take((sample.arrival > 0) & (sample.list_length > 0)) for sample in samples]

@@ -9,13 +9,13 @@ from agents.pricing.choice import COMPETITOR
 from agents.pricing.deadline import Deadline
 from agents.pricing.problem import CLOSED, Plan, Problem
 from agents.pricing.search import kernel
-from agents.pricing.search.present import settle_present
+from agents.pricing.search.present import present_only
 from agents.pricing.search.schedule import TIGHT_SHARE, Scale, cooling, settling
 from agents.pricing.search.state import State, lay_out
 
 MOVES_BETWEEN_CHECKS = 200_000  # of the clock and of Ctrl-C
 POLISH_SHARE = 0.03
-SETTLING_SWEEPS = 24
+SETTLING_SWEEPS = 120
 
 
 class Annealer:
@@ -48,7 +48,9 @@ class Annealer:
         self._fix_target(peak_shift)
         self._cool(rows[moving:loose], deadline.share(0.5))
         if self.pooled:
-            settle_present(self._state, settling(self._scale, SETTLING_SWEEPS))
+            settle = settling(self._scale, SETTLING_SWEEPS)
+            with present_only(self._state, settle):
+                self._cool(settle, deadline.share(0.5), shifts=0)
         self._cool(rows[loose:], deadline.share(0.4))
         self._polish(max(2, round(sweeps * POLISH_SHARE)), deadline)
         return self._best_plan()
@@ -86,13 +88,14 @@ class Annealer:
         each = short / supply.battery_efficiency / self._problem.network.periods
         return each[:, None] + np.zeros(supply.solar.shape)
 
-    def _cool(self, rows: Any, deadline: Deadline) -> None:
+    def _cool(self, rows: Any, deadline: Deadline, shifts: int | None = None) -> None:
         """Follow the schedule, and skip ahead in it whenever the clock requires."""
         step, done, allowed = max(1, MOVES_BETWEEN_CHECKS // self.moves), 0, deadline.seconds
+        shifts = self._shifts if shifts is None else shifts
         if allowed is not None:
             step = max(1, min(step, len(rows) // 8))
         while done < len(rows):
-            kernel.anneal(self._state, rows[done : done + step], self._shifts)
+            kernel.anneal(self._state, rows[done : done + step], shifts)
             spent = 0 if allowed is None else 1 - deadline.remaining / allowed
             done = max(done + step, int(spent * len(rows)))
 

@@ -5,18 +5,21 @@ can hardly displace them. Here the forecast stands still and is replaced by the 
 has given to plugs and load. Only present customers can then overfill a slot or raise the peak.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from agents.pricing.arrays import add_up, spread
-from agents.pricing.search import kernel
 from agents.pricing.search.state import State
 
 VISITS = 15  # moves at each present offer in a sweep
 
 
-def settle_present(state: State, rows: Any) -> None:
+@contextmanager
+def present_only(state: State, rows: Any) -> Iterator[None]:
+    """Inside, sweeps by these rows move present offers only. Afterwards they move the others."""
     slots, sites, periods, offers = state.slots, state.sites, state.periods, state.offers
     customers = state.customers
     coming = customers[(customers["weight"] < 1) & (customers["choice"] >= 0)]
@@ -43,7 +46,7 @@ def settle_present(state: State, rows: Any) -> None:
         limit += forecast_use
     present = (offers["weight"] == 1) & (visits > 0)
     offers["visits"] = np.where(present, VISITS, 0)
-    kernel.anneal(state, rows, 0)
+    yield
     for (limit, _), true_limit in zip(widened, limits, strict=True):
         limit[:] = true_limit
-    offers["visits"] = np.where(present, 0, visits)  # the forecast now fits in around them
+    offers["visits"] = np.where(present, 0, visits)

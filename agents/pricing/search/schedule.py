@@ -52,7 +52,7 @@ def settling(scale: Scale, sweeps: int) -> Any:
     """
     progress = np.linspace(0, 1, sweeps)
     rows = np.zeros(sweeps, ROW)
-    rows["temperature"] = scale.worth * 0.12 * 0.04**progress
+    rows["temperature"] = scale.worth * 0.14 * 0.03**progress
     rows["wall"] = scale.worth * 0.4 * 12**progress
     rows["plug_stiffness"] = scale.worth * 0.27
     rows["load_stiffness"] = scale.worth * 3 / scale.crowd / scale.draw**2
