@@ -69,7 +69,7 @@ async def _kill(process: Any) -> None:
 def _main_module_hidden() -> Iterator[None]:
     """A spawned process runs the user's script again if it can find it. Ours have no need to."""
     main = vars(sys.modules["__main__"])
-    hidden = {name: main[name] for name in ("__file__", "__spec__") if name in main}
+    hidden: dict[str, Any] = {name: main[name] for name in ("__file__", "__spec__") if name in main}
     main.update(dict.fromkeys(hidden))
     try:
         yield

@@ -16,6 +16,8 @@ from agents.errors import InputError
 from agents.policies.catalog import POLICIES, choose_policy
 from agents.policies.settings import ProviderSettings
 from scenarios.scenario import Scenario
+from scenarios.settings.checking import checked
+from scenarios.settings.schema import Settings
 from scenarios.sweeps.packing import CODE_DIGEST, library_versions, pack
 
 MAX_RUNS = 100_000
@@ -94,6 +96,11 @@ def _combinations(axes: Mapping[str, list[Any]]) -> Iterable[dict[str, Any]]:
 def _provider_settings_as_options(
     options: Mapping[str, Any], settings: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
+    if not isinstance(settings, Mapping):
+        raise InputError(
+            f"settings: {settings!r} does not map keys to values. "
+            "Write as in {'battery.energy': [0, 50]}."
+        )
     options, settings = dict(options), dict(settings)
     if "seed" in settings:
         raise InputError("seed: is not swept as a setting. Give seeds=[...] or --seeds N.")
@@ -130,8 +137,10 @@ def _shown(value: Any) -> Any:
 
 
 def _option_values(scenario: Scenario, name: str, given: Any) -> list[Any]:
-    key = f"provider.{name}"
-    values = [scenario.with_settings({key: value}).setting(key) for value in _values(name, given)]
+    values = [
+        getattr(checked(Settings, {"provider": {name: value}}, scenario.name).provider, name)
+        for value in _values(name, given)
+    ]
     return sorted(map(float, values)) if name == "k" else values
 
 

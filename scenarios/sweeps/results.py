@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from numbers import Real
@@ -14,6 +15,7 @@ from agents.files import write_whole
 from scenarios.sweeps import statistics, wording
 from scenarios.sweeps.store import Files, Folder, Store, decode
 from simulator import plots
+from simulator.plots.labels import point_label
 from simulator.report.page import Card, Section, at_most, fragment, page
 from simulator.run import Run
 from simulator.tables import to_csv
@@ -143,8 +145,11 @@ class Sweep:
         return page(self.name, self._heading(), self._cards(), sections)
 
     def _heading(self) -> str:
+        fixed = [axis for axis, values in self.axes.items() if len(values) == 1]
+        shared = point_label({axis: self.axes[axis][0] for axis in fixed}, fixed)
         return (
-            f"{type(self).__name__} on {self.name}: {len(self._done):,} of "
+            f"{type(self).__name__} on {self.name}{f' ({shared})' if shared else ''}: "
+            f"{len(self._done):,} of "
             f"{len(self._index['runs']):,} runs ({self.computed:,} computed, "
             f"{self.reused:,} reused, {len(self._failed):,} failed)"
         )
@@ -187,8 +192,13 @@ class Sweep:
         return Section("What each policy knew", [f"{name}: {knows}" for name, knows in pairs])
 
     def _gathered(self, field: str) -> list[str]:
-        lines = (line for record in self._records for line in record["summary"].get(field, ()))
-        return at_most(list(dict.fromkeys(lines)), 20)
+        counts = Counter(line for record in self._records for line in record["summary"][field])
+        total = len(self._records)
+        lines = [
+            line if count >= total else f"In {count:,} of {total:,} runs: {line}"
+            for line, count in counts.most_common()
+        ]
+        return at_most(lines, 20)
 
     def _notes(self) -> list[str]:
         if not self._done:

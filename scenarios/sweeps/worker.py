@@ -14,7 +14,7 @@ import pandas as pd
 from agents.errors import InputError, NoSolutionError
 from scenarios.sweeps.packing import CODE_DIGEST
 from scenarios.sweeps.store import Files, encode
-from simulator import Run, simulate
+from simulator.run import Run
 
 # Two Pyomo solves in one process hang, and someone else's workers may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -36,6 +36,8 @@ def execute(
             "A worker has other dpev code than the sweep. Install the same version on both, "
             "and restart whichever started before the change.",
         )
+    from simulator import simulate  # only a process that computes needs Mesa
+
     try:
         with _ONE_AT_A_TIME, redirect_stdout(sys.stderr):  # a policy's prints are not results
             policy = pickle.loads(own_policy) if own_policy else options["policy"]

@@ -1,5 +1,6 @@
 """Where a run's customers went, and why."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,8 @@ def fates(run: Run) -> pd.Series:
 
 def outcomes(run: Run) -> go.Figure:
     """Customers by when they arrived and by what became of them."""
-    time, fate = Timeline(run, 110), fates(run)
+    days = math.ceil(len(run.periods) * run.summary["period_minutes"] / 1440)
+    time, fate = Timeline(run, 200 if days <= 8 else min(days, 200)), fates(run)
     figure = style.figure(
         360,
         xaxis=time.axis("sum"),

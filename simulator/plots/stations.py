@@ -65,7 +65,8 @@ class Rows:
 def prices(run: Run) -> go.Figure:
     """The last price at which each slot was on sale. A slot that never was is blank."""
     rows, time = Rows(run), Timeline(run, _MOST_COLUMNS)
-    last = run.prices.dropna(subset="price").drop_duplicates(["station", "period"], keep="last")
+    on_sale = run.prices[run.prices["price"].notna() & (run.prices["period"] < len(run.periods))]
+    last = on_sale.drop_duplicates(["station", "period"], keep="last")
     cells = time.merged(rows.mean_price(last, 0, len(run.periods)))
     return _heatmap(rows, time, cells, **_price_scale(run))
 
@@ -103,7 +104,9 @@ def replay(run: Run, first: int | None = None) -> go.Figure:
     """The prices on sale, with a slider over up to 100 postings from period `first`."""
     rows, span = Rows(run), replay_span(run, first)
     posted = run.prices[run.prices["posted_in"].between(span.start, span.stop - 1)]
-    posted = posted[posted["period"] - posted["posted_in"] < _MOST_POSTINGS]
+    posted = posted[
+        posted["period"] < np.minimum(posted["posted_in"] + _MOST_POSTINGS, len(run.periods))
+    ]
     time = Timeline(run, span=slice(span.start, int(posted["period"].max()) + 1))
     steps = []
     for now, posting in posted.groupby("posted_in"):

@@ -37,7 +37,8 @@ def frontier(sweep: Swept) -> go.Figure:
     titles = _titles(sweep.units)
     figure = style.figure(480, xaxis_title=titles["peak"], yaxis_title=titles["profit"])
     along = _along(sweep.axes)
-    series = list(_series(sweep, along))
+    joined = _is_numeric(sweep.axes[along])
+    series = list(_series(sweep, along if joined else None))
     for index, (name, rows) in enumerate(series):
         colour, symbol = _look(index)
         labels = [plain(point_label(row, [along])) for row in rows.to_dict("records")]
@@ -47,7 +48,7 @@ def frontier(sweep: Swept) -> go.Figure:
             error_x=_bars(rows["peak_ci"], colour),
             error_y=_bars(rows["profit_ci"], colour),
             name=name,
-            mode="markers+lines" if _is_numeric(sweep.axes[along]) else "markers",
+            mode="markers+lines" if joined else "markers",
             line={"color": colour, "width": 2},
             marker={
                 "size": 10,
@@ -156,7 +157,7 @@ def _along(axes: Mapping[str, Sequence[Any]]) -> str:
     return (varying(axes) or ["k"])[-1]
 
 
-def _series(sweep: Swept, along: str) -> Iterator[tuple[str, pd.DataFrame]]:
+def _series(sweep: Swept, along: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
     if sweep.means.empty:
         raise InputError("No run has finished, so there is nothing to draw. See `.failures`.")
     others = [axis for axis in varying(sweep.axes) if axis != along]

@@ -50,6 +50,7 @@ class Timeline:
             "range": [-0.5, len(self.labels) - 0.5],
             "tickvals": list(ticks),
             "ticktext": list(ticks.values()),
+            "tickangle": 0,
             "title": title,
             "showgrid": False,
         }
@@ -64,13 +65,15 @@ class Timeline:
         length = self._hours * len(self.labels)
         gap = next((h for h in _ROUND_HOURS if length <= h * _MOST_TICKS), length / _MOST_TICKS)
         midnight = self._times[0].replace(hour=0, minute=0, second=0)
-        ticks, last_mark, last_day = {}, -1.0, None
-        for label, time in zip(self.labels, self._times, strict=True):
-            mark = (time - midnight) // timedelta(hours=gap)
+        marks = [(time - midnight) // timedelta(hours=gap) for time in self._times]
+        ticks, last_mark, last_day = {}, -1, None
+        if (self._times[0] - midnight) % timedelta(hours=gap) and marks[-1] > marks[0]:
+            last_mark = marks[0]  # a first column between round times would crowd the next tick
+        for label, time, mark in zip(self.labels, self._times, marks, strict=True):
             if mark > last_mark:
                 day = self._day(time)
                 clock = f"{time:%H:%M}" + (f"<br>{day}" if day != last_day else "")
-                ticks[label] = clock if gap < 24 else day
+                ticks[label] = clock if gap < 24 else day.replace(" ", "<br>", 1)
                 last_mark, last_day = mark, day
         return ticks
 

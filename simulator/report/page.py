@@ -41,7 +41,7 @@ class Section:
     text: Sequence[str] = ()
     figure: "Figure | None" = None
     table: pd.DataFrame | None = None  # of text, ready to show
-    folded: bool = False  # the table opens on a click
+    fold: str = ""  # if given, the table opens with a click on these words
 
 
 def page(title: str, subtitle: str, cards: Sequence[Card], sections: Sequence[Section]) -> str:

@@ -23,7 +23,7 @@ def run_report(run: Run) -> str:
         *_customers(run),
         Section("Accounts", table=run_tables.accounts(summary)),
         Section("Assumptions", _assumptions(summary)),
-        Section("Settings", table=run_tables.settings(summary), folded=True),
+        Section("Settings", table=run_tables.settings(summary), fold="Show them all"),
     ]
     return page(summary["scenario"], _description(summary), _cards(summary), sections)
 
@@ -45,12 +45,17 @@ def _cards(summary: dict[str, Any]) -> list[Card]:
     money, energy, power = (summary["units"][name] for name in ("money", "energy", "power"))
     served, customers = summary["outcomes"]["served"], summary["customers"]
     lost = customers - served - summary["outcomes"]["no_show"]
-    events = ", with demand response" if summary["demand_response"] else ""
+    in_use, regular = (
+        f"{100 * summary[name]:.1f} %" for name in ("occupancy", "regular_occupancy")
+    )
+    if regular != in_use:
+        in_use += f", or {regular} before the last day ends"
+    events = ", with events" if summary["demand_response"] else ""
     rows = (
-        ("Objective", "objective", money, f"profit less k × peak{events}"),
+        ("Objective", "objective", money, f"profit less peak cost{events}"),
         ("Profit", "profit", money, f"on revenue of {number(summary['revenue'])}"),
         ("Peak", "peak", power, f"static load: {number(summary['static_peak'])}"),
-        ("Energy sold", "energy", energy, f"plugs in use {100 * summary['occupancy']:.0f} %"),
+        ("Energy sold", "energy", energy, f"plugs in use {in_use}"),
     )
     return [
         *(Card(label, number(summary[key]), unit, note) for label, key, unit, note in rows),
@@ -69,12 +74,13 @@ def _load(run: Run) -> list[Section]:
         f"The peak was {number(peak)} {summary['units']['power']}".rstrip()
         + f", at {clock_time(run, int(run.periods['load'].argmax()))}"
     )
-    if static > 0:
+    if static > 0 and abs(1 - peak / static) >= 0.005:
         side = "below" if peak <= static else "above"
         text += f": {abs(100 * (1 - peak / static)):.0f} % {side} the static peak"
     text += (
         ". The static load puts every customer on their first choice, whatever their budget and "
-        "however few the plugs, so the gap comes from customers lost as well as customers moved."
+        "however few the plugs, and draws it all from the grid. So the gap comes from customers "
+        "lost, as well as from those moved."
     )
     sections = [Section("Load", [text], plots.load(run))]
     if summary["regular_periods"] * summary["period_minutes"] > 2 * 24 * 60:
@@ -117,7 +123,8 @@ def _occupancy(run: Run) -> list[Section]:
             "{mean_minutes:,.1f} minutes and the longest {max_minutes:,.0f}. "
             "The longest queue held {longest_queue:,}.".format(**waiting)
         )
-    return [Section("Occupancy", text, plots.occupancy(run), run_tables.stations(run), folded=True)]
+    table = run_tables.stations(run)
+    return [Section("Occupancy", text, plots.occupancy(run), table, fold="Totals by station")]
 
 
 def _grouping(run: Run) -> list[str]:
