@@ -1,4 +1,4 @@
-"""`exact`: the tight model, begun from the search's answer and solved until nothing is left open."""
+"""`exact`: the tight model, solved to a zero gap from the search's answer."""
 
 from dataclasses import replace
 

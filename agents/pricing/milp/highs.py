@@ -1,5 +1,6 @@
 """Run HiGHS on a `Program`: one thread, zero gap, on time, and open to Ctrl-C."""
 
+import atexit
 import math
 import threading
 from collections.abc import Mapping
@@ -18,6 +19,7 @@ _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # our prog
 _STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kUnknown)
 _SETTINGS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
 _GRACE = 0.25  # seconds for HiGHS to wind up before it is left behind
+_GRACE_AT_EXIT = 2.0  # a thread that comes back while Python shuts down aborts the process
 _POLL = 0.05
 # Given a good solution, HiGHS only has to prove it, and these steps cost more than they save.
 FROM_A_START = {
@@ -125,7 +127,11 @@ class _Run:
                 pass
         finally:
             self._stop = True
+            if not self._done.is_set():
+                self._highs.setOptionValue("time_limit", 0.0)  # presolve heeds only the clock
             finished = self._done.wait(_GRACE)
+            if not finished:
+                atexit.register(self._done.wait, _GRACE_AT_EXIT)
         if self._failure is not None:
             raise self._failure
         return finished

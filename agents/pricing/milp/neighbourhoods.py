@@ -1,5 +1,6 @@
 """Improve a plan by solving a few related offers exactly, while the others keep their prices."""
 
+import itertools
 import time
 from dataclasses import replace
 
@@ -8,41 +9,51 @@ import numpy as np
 from agents.pricing.arrays import Bools, Ints, starts_of
 from agents.pricing.choice import COMPETITOR
 from agents.pricing.deadline import Deadline
-from agents.pricing.milp.highs import FROM_A_START, run_highs
+from agents.pricing.milp.components import solve_in_parts
+from agents.pricing.milp.highs import FROM_A_START
+from agents.pricing.milp.incumbent import Incumbent
 from agents.pricing.milp.reduction import all_prices, find_candidates
 from agents.pricing.milp.tight import build_matrix
-from agents.pricing.problem import Plan, Problem
+from agents.pricing.problem import Attempt, Plan, Problem
 
-_SETTINGS = {**FROM_A_START, "mip_max_nodes": 100}
-_SECONDS_EACH = 0.2  # what a neighbourhood should take; their size follows from it
+_SETTINGS = {**FROM_A_START, "mip_max_nodes": 300}
+_FIRST_SECONDS = 0.15  # what a neighbourhood should take; their size follows from it
+_FRUITLESS_VISITS = 2  # to each offer, after which neighbourhoods may take twice as long
 _SAME_PERIOD = 0.15  # how often to grow by an offer that competes for the peak
 
 
 class Neighbourhoods:
-    def __init__(self, problem: Problem, seed: int, promising: Bools | None = None) -> None:
-        """`promising` marks by [offer, price] those that the linear relaxation uses."""
+    """They take turns: many offers with their promising prices, then a few with all of theirs."""
+
+    def __init__(self, problem: Problem, seed: int, promising: Bools) -> None:
+        """`promising` is by [offer, price], in the form of `all_prices`."""
         self._problem = problem
         self._random = np.random.default_rng(seed)
-        self._choices = [all_prices(problem)] + ([] if promising is None else [promising])
-        self._sizes = [6.0, 16.0]  # offers, for each of the `_choices`
-        self._turn = 0
+        self._choices = promising, all_prices(problem)
+        self._sizes = [24.0, 10.0]  # offers, for each of the `_choices`
+        self._turns = itertools.cycle((0, 0, 0, 1))
+        self._seconds, self._fruitless = _FIRST_SECONDS, 0
         self._listers = _groups(problem.list_offer, problem.offers)
         self._in_period = _groups(problem.offer_period, problem.network.periods)
         self._coupled = problem.peak_cost.any() or problem.network.supply.is_limited
-        self.visited = 0  # offers, counted each time
 
-    def improve(self, plan: Plan, deadline: Deadline) -> Plan:
-        """The best plan found in the next neighbourhood."""
-        began, kind = time.perf_counter(), self._turn % len(self._choices)
-        free = self._region(round(self._sizes[kind]))
-        allowed = self._choices[kind] & free[:, None]
-        allowed[np.arange(len(free)), plan.price] = True
-        found = best_within(self._problem, plan, allowed, deadline.within(10 * _SECONDS_EACH))
-        growth = np.clip((_SECONDS_EACH / (time.perf_counter() - began)) ** 0.2, 0.7, 1.2)
-        self._sizes[kind] = np.clip(self._sizes[kind] * growth, 3, max(3, len(free)))
-        self._turn += 1
-        self.visited += int(free.sum())
-        return found
+    def improve(self, best: Incumbent, deadline: Deadline) -> None:
+        """Until the deadline, or until a neighbourhood has held every offer at every price."""
+        offers = self._problem.offers
+        while best.plan is not None and not (best.proven or deadline.passed):
+            began, kind = time.perf_counter(), next(self._turns)
+            size = min(round(self._sizes[kind]), offers)
+            allowed = self._choices[kind] & self._region(size)[:, None]
+            found = best_within(
+                self._problem, best.plan, allowed, deadline.within(8 * self._seconds)
+            )
+            self._fruitless = 0 if best.consider(Attempt(found)) else self._fruitless + size
+            if kind == 1 and size == offers:
+                return
+            if self._fruitless > _FRUITLESS_VISITS * offers:
+                self._seconds, self._fruitless = 2 * self._seconds, 0
+            growth = np.clip((self._seconds / (time.perf_counter() - began)) ** 0.25, 0.7, 1.3)
+            self._sizes[kind] = max(3.0, min(self._sizes[kind] * growth, offers))
 
     def _region(self, size: int) -> Bools:
         """[offer]: a set that grows along customers' lists."""
@@ -59,7 +70,7 @@ class Neighbourhoods:
             if not free[offer]:
                 free[offer] = True
                 region.append(offer)
-                if len(region) == min(size, problem.offers):
+                if len(region) == size:
                     break
         return free
 
@@ -73,9 +84,19 @@ def _groups(key: Ints, count: int) -> tuple[Ints, Ints]:
     return np.argsort(key, kind="stable"), starts_of(np.bincount(key, minlength=count))
 
 
+def prices_of(problem: Problem, plan: Plan) -> Bools:
+    """[offer, price], in the form of `all_prices`."""
+    posted = np.zeros((problem.offers, len(problem.network.menu) + 1), bool)
+    posted[np.arange(problem.offers), plan.price] = True
+    return posted
+
+
 def best_within(problem: Problem, plan: Plan, allowed: Bools, deadline: Deadline) -> Plan:
-    """Customers who list no offer with a choice of prices become bookings; HiGHS does the rest."""
-    customers = problem.customers
+    """The best plan found in which each offer keeps its price or takes one that is `allowed`.
+
+    Customers whose whole list keeps its prices are treated as bookings.
+    """
+    customers, allowed = problem.customers, allowed | prices_of(problem, plan)
     moves = np.zeros(len(customers), bool)
     moves[customers.list_owner[(allowed.sum(axis=1) > 1)[problem.list_offer]]] = True
     entries = np.flatnonzero(moves[customers.list_owner])
@@ -94,7 +115,7 @@ def best_within(problem: Problem, plan: Plan, allowed: Bools, deadline: Deadline
     model = build_matrix(find_candidates(part, allowed[offers]))
     chosen = np.where(plan.choice[moves] < 0, COMPETITOR, entries.searchsorted(plan.choice[moves]))
     start = model.values_of(Plan(plan.price[offers], chosen, plan.dispatch))
-    values = run_highs(model.program, deadline, start, _SETTINGS).values
+    values = solve_in_parts(model.program, deadline, start, _SETTINGS).values
     if values is None:
         return plan
     found, price, choice = model.plan_of(values), plan.price.copy(), plan.choice.copy()

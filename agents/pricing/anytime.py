@@ -1,0 +1,120 @@
+"""`auto` under a time limit: each step gets a share of what is left, and a proof ends them all."""
+
+import time
+
+import numpy as np
+
+from agents.pricing.deadline import Deadline
+from agents.pricing.exact import building_seconds, solve_whole, starting_seconds
+from agents.pricing.milp.bounds import budget_bound, relax
+from agents.pricing.milp.incumbent import Incumbent
+from agents.pricing.milp.neighbourhoods import Neighbourhoods, best_within, prices_of
+from agents.pricing.milp.reduction import find_candidates
+from agents.pricing.milp.tight import TightModel, build_matrix
+from agents.pricing.problem import Attempt, Options, Problem
+from agents.pricing.search import solve_search
+
+_MOST_BUILDING_SECONDS = 15  # which keeps the matrix to a few gigabytes
+_EASY_COLUMNS = 1200  # models this small are usually proven within a few hundred nodes
+_EASY_NODES = 300
+_COLUMNS_PAST_PROOF = 14_000  # the nearer a model is to this, the more time goes to polishing
+_MOST_SEARCHES = 20  # with time for more, each gets more effort instead
+_SEARCHES_MERGED = 5
+_MOST_EFFORT = 1e4
+_LOOSE_BOUND = "The linear relaxation is too large here, so the bound comes from budgets alone."
+
+
+def solve_until(problem: Problem, options: Options) -> Attempt:
+    run = _Run(problem, options)
+    if building_seconds(problem) > min(0.3 * run.deadline.remaining, _MOST_BUILDING_SECONDS):
+        run.search_alone()
+        run.best.consider(Attempt(None, notes=(_LOOSE_BOUND,)))
+    else:
+        _use_model(run, build_matrix(find_candidates(problem)))
+    return run.best.attempt
+
+
+def _use_model(run: "_Run", model: TightModel) -> None:
+    """Each step does nothing once there is a proof, or no time."""
+    if starting_seconds(model) > 0.2 * run.deadline.remaining:  # HiGHS would get nowhere
+        run.relax(model, 0.2)
+        run.search_for(0.5)
+        run.polish(1.0)
+    else:
+        run.search(run.deadline.share(0.4))
+        if len(model.program.gain) <= _EASY_COLUMNS:
+            run.solve_whole(model, 0.5, _EASY_NODES)
+        run.relax(model, 0.05)
+        run.search_for(0.25)
+        run.polish(float(np.clip(len(model.program.gain) / _COLUMNS_PAST_PROOF, 0.1, 0.7)))
+    run.solve_whole(model, 1.0)
+
+
+class _Run:
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.deadline = Deadline(options.time_limit)
+        self.best = Incumbent(problem)
+        self.best.consider(Attempt(None, budget_bound(problem)))
+        self._problem, self._options = problem, options
+        self._searches = 0
+        self._seconds_per_effort = 0.0
+        # [offer, price]: those of the relaxation, and those of the searches since the last merge.
+        self._relaxed = np.zeros((problem.offers, len(problem.network.menu) + 1), bool)
+        self._found = self._relaxed.copy()
+
+    def _is_over(self, deadline: Deadline) -> bool:
+        return self.best.proven or deadline.passed
+
+    def search(self, deadline: Deadline, effort: float | None = None) -> None:
+        """Only the first begins from the given prices, so that the others differ from it."""
+        options, began = self._options, time.perf_counter()
+        effort, start = effort or options.effort, None if self._searches else options.start
+        own = Options(deadline.seconds, options.seed + self._searches, effort, None, start)
+        attempt = solve_search(self._problem, own)
+        self.best.consider(attempt)
+        if attempt.plan is not None:
+            self._found |= prices_of(self._problem, attempt.plan)
+        self._searches += 1
+        self._seconds_per_effort = (time.perf_counter() - began) / effort
+
+    def search_alone(self) -> None:
+        self.search(self.deadline)
+        while not self._is_over(self.deadline):
+            effort = self.deadline.remaining / self._seconds_per_effort
+            self.search(self.deadline, min(effort, _MOST_EFFORT))
+
+    def search_for(self, share: float) -> None:
+        """Search again and again, and let HiGHS pick the best mix of each few answers' prices."""
+        deadline = self.deadline.share(share)
+        if not self._searches:
+            self.search(deadline)
+        effort = deadline.remaining / self._seconds_per_effort / _MOST_SEARCHES
+        effort = min(max(effort, self._options.effort), _MOST_EFFORT)
+        while not self.best.proven and deadline.remaining > effort * self._seconds_per_effort:
+            if self._searches % _SEARCHES_MERGED == 0:
+                self._merge(effort * self._seconds_per_effort)
+                self._found[:] = False
+            self.search(deadline, effort)
+        self._merge(effort * self._seconds_per_effort)
+
+    def _merge(self, seconds_per_search: float) -> None:
+        deadline = self.deadline.share(0.2).within(_SEARCHES_MERGED * seconds_per_search)
+        if self.best.plan is not None and self._searches > 1 and not self._is_over(deadline):
+            merged = best_within(self._problem, self.best.plan, self._found, deadline)
+            self.best.consider(Attempt(merged))
+
+    def relax(self, model: TightModel, share: float) -> None:
+        if not self._is_over(self.deadline):
+            relaxation = relax(model.program, self.deadline.share(share))
+            self.best.consider(Attempt(None, relaxation.bound))
+            self._relaxed = model.prices_in_use(relaxation.values)
+
+    def polish(self, share: float) -> None:
+        if self._problem.offers and not self._is_over(self.deadline):
+            around = Neighbourhoods(self._problem, self._options.seed, self._relaxed | self._found)
+            around.improve(self.best, self.deadline.share(share))
+
+    def solve_whole(self, model: TightModel, share: float, nodes: int | None = None) -> None:
+        if not self._is_over(self.deadline):
+            deadline = self.deadline.share(share)
+            self.best.consider(solve_whole(model, self.best.plan, deadline, nodes))
