@@ -1,6 +1,5 @@
 """The policies that post before they see anyone: tariffs, `day-ahead` and the posted `dpev`."""
 
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -14,11 +13,10 @@ from agents.policies.tariff import HOURS, Fit, Tariff, hours_of
 from agents.policies.view import Posting, View
 from agents.pricing.arrays import Floats, Ints
 
-SAMPLES = int(os.environ.get("PS", 30))
+SAMPLES = 30
 REPLAYED_CUSTOMERS = 150_000  # a large market averages out within fewer samples
 FEWEST_SAMPLES = 3
 NEAR_HOURS = 4  # whose prices are fitted again in every period
-STATION_GROUPS = 8
 NO_FORECAST = "There is no forecast to fit prices to, so the middle price of the menu was posted."
 
 
@@ -35,7 +33,7 @@ class FixedTariff:
     def post(self, view: View) -> Posting:
         notes: tuple[str, ...] = ()
         if self._tariff is None:
-            self._tariff = Tariff.flat(len(view.network.menu) // 2, view)
+            self._tariff = Tariff.flat(len(view.network.menu) // 2)
             if self.is_given:
                 self._tariff = replace(self._tariff, hourly=self._given_prices(view))
             elif view.forecast_size:
@@ -82,7 +80,7 @@ class PriceBoard:
         network = view.network
         # A clock that is put back repeats an hour, and does not begin a day.
         new_day, self._hour = view.hour[0] < self._hour - 1, view.hour[0]
-        tariff = self._tariff or Tariff.flat(len(network.menu) // 2, view)
+        tariff = self._tariff or Tariff.flat(len(network.menu) // 2)
         if view.period >= self._billing_end:
             tariff = tariff.with_cap(0, tariff.caps[1])
         self._billing_end = view.period + int((network.billing == 0).sum())
@@ -123,8 +121,7 @@ class PriceBoard:
 
         if afresh:
             fit.repeat(fit.level, limits)
-            groups = _by_crowding(days.sold, view) if os.environ.get("ST", "1") == "1" else []
-            fit.repeat(lambda: fit.hours(_blocks(view)), lambda: fit.stations(groups), limits)
+            fit.repeat(lambda: fit.hours(_blocks(view)), limits)
         else:
             near = [
                 np.array([hour]) for hour in (hours_of(view)[0] + np.arange(NEAR_HOURS)) % HOURS
@@ -135,7 +132,8 @@ class PriceBoard:
 
 
 def _board(tariff: Tariff, view: View) -> Floats:
-    return view.network.menu[tariff.prices(view)[:, : view.horizon]]
+    prices = view.network.menu[tariff.prices(view)[: view.horizon]]
+    return np.tile(prices, (len(view.network.stations), 1))
 
 
 def _samples(settings: ProviderSettings, view: View) -> int:
@@ -153,10 +151,3 @@ def _blocks(view: View) -> list[Ints]:
         for first in range(0, HOURS, stride)
     ]
     return [block for block in blocks if in_view.intersection(block.tolist())]
-
-
-def _by_crowding(sold: Floats, view: View) -> list[Ints]:
-    """Stations in groups, from the idlest to the busiest."""
-    crowding = sold.sum(axis=1) / np.maximum(view.network.spots.sum(axis=1), 1)
-    order = np.argsort(crowding, kind="stable")
-    return np.array_split(order, min(len(order), STATION_GROUPS)) if len(order) > 1 else []

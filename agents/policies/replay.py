@@ -37,7 +37,7 @@ class Replay:
         self.load = np.zeros((samples, network.periods))  # power bought, in the latest replay
 
     def objectives(self, price: Ints, room: Floats) -> Floats:
-        """[sample], for menu indices by slot and the power that may still be sold by period."""
+        """[sample], for each period's menu index and the power that it may still sell."""
         view, network = self._view, self._view.network
         revenue, bought = np.zeros(self.samples), np.zeros(self.load.shape)
         self.sold[:] = 0
@@ -74,15 +74,15 @@ def _book(customers: Any, board: Any, scratch: Any, results: Any) -> None:
             draw, best, choice = energy[u] / duration[u], -1, -1
             for entry in range(list_start[u], list_start[u + 1]):
                 s, first = list_station[entry], list_period[entry]
-                if appeal[entry, price[s, first]] > best:
+                if appeal[entry, price[first]] > best:
                     fits = True
                     for t in range(first, first + duration[u]):
                         fits &= free[s, t] > 0 and draw <= left[t] + 1e-9
                     if fits:
-                        best, choice = appeal[entry, price[s, first]], entry
+                        best, choice = appeal[entry, price[first]], entry
             if choice >= 0:
                 s, first = list_station[choice], list_period[choice]
-                revenue[sample] += menu[price[s, first]] * energy[u]
+                revenue[sample] += menu[price[first]] * energy[u]
                 for t in range(first, first + duration[u]):
                     free[s, t] -= 1
                     net[s, t] += draw
@@ -98,7 +98,7 @@ def warm_up() -> None:
     wholes, reals = whole.reshape(0, 0), real.reshape(0, 0)
     _book(
         (whole, whole, whole, real, whole, whole, wholes),
-        (wholes, real, real, wholes, reals),
+        (whole, real, real, wholes, reals),
         (wholes, reals, real),
         (real, reals, reals),
     )

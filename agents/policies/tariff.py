@@ -1,10 +1,9 @@
 """A price board with few parameters, and its fit to the forecast.
 
-A price for each slot would fit the forecast's noise. A tariff has a price for each hour of the day
-and a step up or down for each station, and a local change must beat the samples' own scatter.
+A price for each slot would fit the forecast's noise. A tariff has one for each hour of the day,
+and a change to some of the hours must stand out from the scatter between the samples.
 """
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Self
@@ -15,25 +14,23 @@ from agents.policies.view import View
 from agents.pricing.arrays import Floats, Ints
 
 HOURS = 24
-STANDARD_ERRORS = float(os.environ.get("SE", 1.0))  # by which a local change must gain
+STANDARD_ERRORS = 0.25  # by which a local change must gain
 MOST_PASSES = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Tariff:
     hourly: Ints  # [hour of the day], an index into the menu
-    steps: Ints  # [station], added to that index
     caps: tuple[float, float] = (np.inf, np.inf)  # on load, in this billing period and later ones
     keeps_events: bool = False  # whether sales stop at the limits of demand-response events
 
     @classmethod
-    def flat(cls, price: int, view: View) -> Self:
-        return cls(np.full(HOURS, price), np.zeros(len(view.network.stations), np.int64))
+    def flat(cls, price: int) -> Self:
+        return cls(np.full(HOURS, price))
 
     def prices(self, view: View) -> Ints:
-        """[station, period in view], as indices into the menu."""
-        index = self.hourly[hours_of(view)] + self.steps[:, None]
-        return np.minimum(np.maximum(index, 0), len(view.network.menu) - 1)
+        """[period in view], as indices into the menu."""
+        return self.hourly[hours_of(view)]
 
     def with_cap(self, which: int, cap: float) -> Self:
         return replace(self, caps=(cap, self.caps[1]) if which == 0 else (self.caps[0], cap))
@@ -76,26 +73,22 @@ class Fit:
 
     def hours(self, blocks: Iterable[Ints]) -> bool:
         """Move the price of each block of hours."""
-        return any([self.take_best(self._moved("hourly", block), local=True) for block in blocks])
-
-    def stations(self, groups: Iterable[Ints]) -> bool:
-        return any([self.take_best(self._moved("steps", group), local=True) for group in groups])
+        return any([self.take_best(self._moved(block), local=True) for block in blocks])
 
     def repeat(self, *moves: Callable[[], bool], passes: int = MOST_PASSES) -> None:
         for _ in range(passes):
             if not any([move() for move in moves]):
                 return
 
-    def _moved(self, field: str, which: Ints) -> Iterator[Tariff]:
+    def _moved(self, block: Ints) -> Iterator[Tariff]:
         top = self._menu_size - 1
-        lowest = 0 if field == "hourly" else -top
         # On a fine menu a single step changes too little to be told from noise.
         for size in {1, max(1, top // 8)}:
             for step in (size, -size):
-                values = getattr(self.tariff, field).copy()
-                values[which] = np.clip(values[which] + step, lowest, top)
-                if (values != getattr(self.tariff, field)).any():
-                    yield replace(self.tariff, **{field: values})
+                hourly = self.tariff.hourly.copy()
+                hourly[block] = np.clip(hourly[block] + step, 0, top)
+                if (hourly != self.tariff.hourly).any():
+                    yield replace(self.tariff, hourly=hourly)
 
 
 def _doubt(gains: Floats) -> float:
