@@ -25,6 +25,8 @@ _LOCAL_CONFIG = {
     "distributed.worker.http.routes": [],
     "distributed.scheduler.allowed-failures": 1,
     "distributed.scheduler.worker-ttl": None,  # a long solve is not a dead worker
+    # Otherwise a worker that is restarting 15 s after an earlier death is dropped for good.
+    "distributed.deploy.lost-worker-timeout": "365 days",
     "distributed.worker.profile.enabled": False,  # it samples every 10 ms and keeps the samples
     "distributed.admin.large-graph-warning-threshold": "4GB",
 }

@@ -119,10 +119,13 @@ def test_ctrl_c_ends_a_sweep_without_waiting_for_its_runs(folder):
 
 SCRIPT = """
 import os
+import dask
 from agents.policies import Posting
 from scenarios import sweep
 
 print("the script ran")
+# However slowly a worker restarts, it must not be dropped.
+dask.config.set({"distributed.deploy.lost-worker-timeout": "10ms"})
 
 class Crashing:
     def post(self, view):
@@ -137,7 +140,7 @@ print(result.runs["k"].tolist(), result.failures[["k", "kind"]].values.tolist())
 
 def test_a_script_needs_no_main_guard_and_outlives_a_run_that_kills_its_worker(folder):
     (folder / "script.py").write_text(SCRIPT)
-    done = subprocess.run([PYTHON, "script.py"], capture_output=True, text=True, timeout=600)
+    done = subprocess.run([PYTHON, "script.py"], capture_output=True, text=True, timeout=300)
     assert done.stdout == "the script ran\n[0.0, 2.0] [[1.0, 'crash']]\n", done.stderr
 
 
