@@ -73,11 +73,11 @@ class Fit:
 
     def hours(self, blocks: Iterable[Ints]) -> bool:
         """Move the price of each block of hours."""
-        return any([self.take_best(self._moved(block), local=True) for block in blocks])
+        return sum(self.take_best(self._moved(block), local=True) for block in blocks) > 0
 
     def repeat(self, *moves: Callable[[], bool], passes: int = MOST_PASSES) -> None:
         for _ in range(passes):
-            if not any([move() for move in moves]):
+            if sum(move() for move in moves) == 0:
                 return
 
     def _moved(self, block: Ints) -> Iterator[Tariff]:

@@ -71,7 +71,7 @@ class Solution:
     @property
     def summary(self) -> dict[str, Any]:
         """What `dpev solve --json` prints."""
-        summary = {
+        summary: dict[str, Any] = {
             "status": self.status,
             "objective": self.objective,
             "profit": self.profit,
