@@ -78,7 +78,7 @@ def read_json(path: Path) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). "
-            "Mend the text there."
+            + _json_fix(text, error.pos)
         ) from None
     except RecursionError:
         raise InputError(
@@ -88,6 +88,21 @@ def read_json(path: Path) -> Any:
         raise
     except ValueError:
         raise InputError(f"{path}: holds a number with thousands of digits. Shorten it.") from None
+
+
+def _json_fix(text: str, position: int) -> str:
+    before, rest = text[:position].rstrip(), text[position : position + 200].lstrip()
+    if not text.strip():
+        return "The file is empty."
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON has no comments. Remove it."
+    if rest.startswith("```"):
+        return "Remove the Markdown fence."
+    if rest.startswith(tuple("'\u2018\u2019\u201c\u201d")):
+        return "Use straight double quotes."
+    if (before[-1:] + rest[:1] in (",]", ",}")) or "".join(rest.split()).startswith((",]", ",}")):
+        return "Remove the comma before the bracket."
+    return "Mend the text there."
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -18,6 +18,7 @@ from simulator.ledger import Ledger
 from simulator.market import Market
 
 _Record = TypeVar("_Record")
+FORECAST_TRUST = 0.03  # the share of a day's sun that must be seen to weigh as much as its forecast
 
 
 class Outlook:
@@ -29,6 +30,7 @@ class Outlook:
         network, tariff = market.network, market.competitor_price
         self._forecast = market.forecast.mapped(lambda sample, _: facing_tariff(sample, tariff))
         self._hour = market.hours(network.periods)
+        self._day_number = np.cumsum(np.diff(self._hour, prepend=0) < -1)
         self._billing_end = np.cumsum(np.bincount(network.billing))
         self._day = math.ceil(DAY_MINUTES / network.period_minutes)
         # The view's length must not betray a long charge that is still to come.
@@ -55,7 +57,7 @@ class Outlook:
         seen = network.window(now, end)
         supply = replace(seen.supply, battery_initial=charge.copy())
         if market.solar_forecast is not None:
-            supply = replace(supply, solar=market.solar_forecast[:, now:end].copy())
+            supply = replace(supply, solar=self._expected_sun(market.solar_forecast, now, end))
         seen = replace(seen, spots=free[:, : end - now].copy(), supply=_read_only(supply))
         shown = arrivals.take(np.arange(len(arrivals))).shifted(-now) if declared else None
         view = View(
@@ -75,6 +77,18 @@ class Outlook:
             forecast=partial(_sample, self._forecast, now, end, market.horizon),
         )
         return _read_only(view), free
+
+    def _expected_sun(self, forecast: Floats, now: int, end: int) -> Floats:
+        """The forecast, with the rest of today scaled by how today's sun has compared with it."""
+        first, last = np.searchsorted(self._day_number, self._day_number[now] + np.arange(2))
+        expected, trust = (
+            forecast[:, now:end].copy(),
+            FORECAST_TRUST * forecast[:, first:last].sum(),
+        )
+        if trust > 0:
+            shone = self._market.network.supply.solar[:, first:now].sum()
+            expected[:, : last - now] *= (shone + trust) / (forecast[:, first:now].sum() + trust)
+        return expected
 
     def _spoken_for(self, now: int, end: int) -> tuple[Ints, Floats]:
         """[station, period from now]: the plugs left free, and the energy still to be drawn.

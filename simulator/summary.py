@@ -20,7 +20,8 @@ from simulator.storage import FORMAT
 
 DECLARED_CAVEAT = (
     "Declared prices can differ for nearly every customer, which alone earns about a quarter more "
-    "than one price list for the day. Allow for that when comparing this run with a price list."
+    "than one price list for the day, and more in a quiet market. Allow for that when comparing "
+    "this run with a price list."
 )
 _PACKAGES = ("dpev", "mesa", "simpy", "numpy", "pandas", "numba", "pyomo", "highspy")
 
