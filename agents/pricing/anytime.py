@@ -7,6 +7,7 @@ import numpy as np
 from agents.pricing.deadline import Deadline
 from agents.pricing.exact import building_seconds, solve_whole, starting_seconds
 from agents.pricing.milp.bounds import budget_bound, relax
+from agents.pricing.milp.branching import PriceTree
 from agents.pricing.milp.incumbent import Incumbent
 from agents.pricing.milp.neighbourhoods import Neighbourhoods, best_within, prices_of
 from agents.pricing.milp.reduction import find_candidates
@@ -17,7 +18,9 @@ from agents.pricing.search import solve_search
 _MOST_BUILDING_SECONDS = 15  # which keeps the matrix to a few gigabytes
 _EASY_COLUMNS = 1200  # models this small are usually proven within a few hundred nodes
 _EASY_NODES = 300
-_COLUMNS_PAST_PROOF = 14_000  # the nearer a model is to this, the more time goes to polishing
+_COLUMNS_PAST_PROOF = 8000  # the nearer a model is to this, the more time goes to polishing
+_BRANCHING_COLUMNS_PER_SECOND = 180  # with less time, too few nodes are solved to matter
+_GAP_CLOSED_IN_TRIAL = 0.15
 _MOST_SEARCHES = 20  # with time for more, each gets more effort instead
 _SEARCHES_MERGED = 5
 _MOST_EFFORT = 1e4
@@ -45,8 +48,10 @@ def _use_model(run: "_Run", model: TightModel) -> None:
         if len(model.program.gain) <= _EASY_COLUMNS:
             run.solve_whole(model, 0.5, _EASY_NODES)
         run.relax(model, 0.05)
-        run.search_for(0.25)
+        run.search_for(0.2)
         run.polish(float(np.clip(len(model.program.gain) / _COLUMNS_PAST_PROOF, 0.1, 0.7)))
+        if len(model.program.gain) <= _BRANCHING_COLUMNS_PER_SECOND * run.deadline.remaining:
+            run.branch(model, 0.3)
     run.solve_whole(model, 1.0)
 
 
@@ -113,6 +118,16 @@ class _Run:
         if self._problem.offers and not self._is_over(self.deadline):
             around = Neighbourhoods(self._problem, self._options.seed, self._relaxed | self._found)
             around.improve(self.best, self.deadline.share(share))
+
+    def branch(self, model: TightModel, trial: float) -> None:
+        """Go on after a trial only if that closed a good part of the gap."""
+        best = self.best
+        if best.plan is None or not len(model.posted) or self._is_over(self.deadline):
+            return
+        tree, gap = PriceTree(model, best), best.bound - best.objective
+        tree.grow(self.deadline.share(trial))
+        if best.bound - best.objective < (1 - _GAP_CLOSED_IN_TRIAL) * gap:
+            tree.grow(self.deadline)
 
     def solve_whole(self, model: TightModel, share: float, nodes: int | None = None) -> None:
         if not self._is_over(self.deadline):

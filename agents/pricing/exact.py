@@ -1,6 +1,7 @@
 """`exact`: the tight model, solved to a zero gap from the search's answer."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from agents.pricing.problem import Attempt, Options, Plan, Problem
 _TERMS_BUILT_PER_SECOND = 2e6
 _COLUMNS_STARTED_PER_SECOND = 1500  # up to HiGHS's first bound
 _FEWEST_COLUMNS_TO_SEARCH = 60
+_FEWEST_COLUMNS_TO_RESTART = 2500  # below this, presolving again costs more than it saves
 _NOT_BUILT = Attempt(None, notes=("The time limit is too short to build the exact model.",))
 
 
@@ -57,9 +59,11 @@ def solve_whole(
     model: TightModel, start: Plan | None, deadline: Deadline, nodes: int | None = None
 ) -> Attempt:
     """`nodes` limits the search tree of each independent part."""
-    settings = {} if start is None else FROM_A_START
+    settings: dict[str, Any] = {} if start is None else dict(FROM_A_START)
+    if len(model.program.gain) > _FEWEST_COLUMNS_TO_RESTART:
+        settings["mip_allow_restart"] = True
     if nodes is not None:
-        settings = {**settings, "mip_max_nodes": nodes}
+        settings["mip_max_nodes"] = nodes
     values = None if start is None else model.values_of(start)
     result = solve_in_parts(model.program, deadline, values, settings)
     plan = None if result.values is None else model.plan_of(result.values)

@@ -2,15 +2,17 @@
 
 import atexit
 import math
+import os
+import sys
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import highspy
 import numpy as np
 
-from agents.pricing.arrays import Floats
+from agents.pricing.arrays import Floats, Ints
 from agents.pricing.deadline import Deadline
 from agents.pricing.milp.program import Program, objective_scale
 
@@ -19,7 +21,6 @@ _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # our prog
 _STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kUnknown)
 _SETTINGS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
 _GRACE = 0.25  # seconds for HiGHS to wind up before it is left behind
-_GRACE_AT_EXIT = 2.0  # a thread that comes back while Python shuts down aborts the process
 _POLL = 0.05
 # Given a good solution, HiGHS only has to prove it, and these steps cost more than they save.
 FROM_A_START = {
@@ -65,6 +66,42 @@ def run_highs(
     if not run.finish_by(deadline):
         return Result(run.values, _unscaled(run.bound, program, scale))
     return _read(highs, program, scale)
+
+
+class LinearProgram:
+    """A program's linear relaxation, to be solved again and again as its limits change."""
+
+    def __init__(self, program: Program) -> None:
+        self._offset, self._scale = program.offset, objective_scale(program.gain)
+        self.tolerance = 1e-6 / self._scale  # on the objective
+        linear = replace(program, integer=np.zeros_like(program.integer))
+        self._highs = _load(linear, self._scale, {**_SETTINGS, "presolve": "off"})
+
+    def limit_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def limit_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def solve(self, basis: Any, deadline: Deadline) -> tuple[float, Floats, Any] | None:
+        """The optimum, its values and its basis, or None without a solution.
+
+        Raises TimeoutError if HiGHS stops short of either.
+        """
+        highs, status = self._highs, _Status.kTimeLimit
+        if basis is not None:
+            highs.setBasis(basis)
+        while status == _Status.kTimeLimit and not deadline.passed:
+            # HiGHS's clock runs on from one solve to the next. Short turns let Ctrl-C through.
+            highs.setOptionValue("time_limit", highs.getRunTime() + min(deadline.remaining, 1.0))
+            highs.run()
+            status = highs.getModelStatus()
+        if status in _NO_SOLUTION:
+            return None
+        if status != _Status.kOptimal:
+            raise TimeoutError
+        optimum = self._offset - highs.getInfo().objective_function_value / self._scale
+        return optimum, np.array(highs.getSolution().col_value), highs.getBasis()
 
 
 def _load(program: Program, scale: float, settings: Mapping[str, Any]) -> Any:
@@ -121,20 +158,22 @@ class _Run:
         highs.cbMipInterrupt += self._check
 
     def finish_by(self, deadline: Deadline) -> bool:
-        threading.Thread(target=self._work, daemon=True).start()
+        thread, interrupted = threading.Thread(target=self._work, daemon=True), True
+        thread.start()
         try:
             while not self._done.wait(min(_POLL, deadline.remaining)) and not deadline.passed:
                 pass
+            interrupted = False
         finally:
             self._stop = True
             if not self._done.is_set():
                 self._highs.setOptionValue("time_limit", 0.0)  # presolve heeds only the clock
-            finished = self._done.wait(_GRACE)
-            if not finished:
-                atexit.register(self._done.wait, _GRACE_AT_EXIT)
+            thread.join(_GRACE)
+            if thread.is_alive():
+                atexit.register(_see_out, thread, interrupted)
         if self._failure is not None:
             raise self._failure
-        return finished
+        return self._done.is_set()
 
     def _work(self) -> None:
         try:
@@ -152,3 +191,11 @@ class _Run:
         self.bound = event.data_out.mip_dual_bound
         if self._stop:
             event.interrupt()
+
+
+def _see_out(thread: threading.Thread, interrupted: bool) -> None:
+    """A thread that comes back from HiGHS while Python shuts down would abort the process."""
+    sys.stdout.flush()
+    thread.join(4 * _GRACE if interrupted else None)
+    if thread.is_alive():
+        os._exit(130)

@@ -1,6 +1,5 @@
 """Improve a plan by solving a few related offers exactly, while the others keep their prices."""
 
-import itertools
 import time
 from dataclasses import replace
 
@@ -17,21 +16,20 @@ from agents.pricing.milp.tight import build_matrix
 from agents.pricing.problem import Attempt, Plan, Problem
 
 _SETTINGS = {**FROM_A_START, "mip_max_nodes": 300}
-_FIRST_SECONDS = 0.15  # what a neighbourhood should take; their size follows from it
-_FRUITLESS_VISITS = 2  # to each offer, after which neighbourhoods may take twice as long
+_FIRST_SECONDS = 0.2  # what a neighbourhood should take; their size follows from it
+_FRUITLESS_VISITS = 1.5  # to each offer, after which neighbourhoods may take twice as long
 _SAME_PERIOD = 0.15  # how often to grow by an offer that competes for the peak
 
 
 class Neighbourhoods:
-    """They take turns: many offers with their promising prices, then a few with all of theirs."""
+    """Many offers with their promising prices, or fewer with all; a failure switches kinds."""
 
     def __init__(self, problem: Problem, seed: int, promising: Bools) -> None:
         """`promising` is by [offer, price], in the form of `all_prices`."""
         self._problem = problem
         self._random = np.random.default_rng(seed)
         self._choices = promising, all_prices(problem)
-        self._sizes = [24.0, 10.0]  # offers, for each of the `_choices`
-        self._turns = itertools.cycle((0, 0, 0, 1))
+        self._sizes = [30.0, 16.0]  # offers, for each of the `_choices`
         self._seconds, self._fruitless = _FIRST_SECONDS, 0
         self._listers = _groups(problem.list_offer, problem.offers)
         self._in_period = _groups(problem.offer_period, problem.network.periods)
@@ -39,21 +37,24 @@ class Neighbourhoods:
 
     def improve(self, best: Incumbent, deadline: Deadline) -> None:
         """Until the deadline, or until a neighbourhood has held every offer at every price."""
-        offers = self._problem.offers
+        offers, kind = self._problem.offers, 0
         while best.plan is not None and not (best.proven or deadline.passed):
-            began, kind = time.perf_counter(), next(self._turns)
+            began = time.perf_counter()
             size = min(round(self._sizes[kind]), offers)
             allowed = self._choices[kind] & self._region(size)[:, None]
             found = best_within(
                 self._problem, best.plan, allowed, deadline.within(8 * self._seconds)
             )
-            self._fruitless = 0 if best.consider(Attempt(found)) else self._fruitless + size
+            improved = best.consider(Attempt(found))
+            self._fruitless = 0 if improved else self._fruitless + size
             if kind == 1 and size == offers:
                 return
             if self._fruitless > _FRUITLESS_VISITS * offers:
                 self._seconds, self._fruitless = 2 * self._seconds, 0
-            growth = np.clip((self._seconds / (time.perf_counter() - began)) ** 0.25, 0.7, 1.3)
+            growth = np.clip((self._seconds / (time.perf_counter() - began)) ** 0.3, 0.7, 1.5)
             self._sizes[kind] = max(3.0, min(self._sizes[kind] * growth, offers))
+            if not improved:
+                kind = 1 - kind
 
     def _region(self, size: int) -> Bools:
         """[offer]: a set that grows along customers' lists."""

@@ -29,6 +29,7 @@ class TightModel:
     peak: Ints  # [billing period], its column, or -1 where the peak is free
     peak_step: float  # the power that 1 in a peak's column stands for
     supply: SupplyColumns
+    one_price: Ints  # [offer], its row
 
     def plan_of(self, values: Floats) -> Plan:
         candidates, problem = self.candidates, self.candidates.problem
@@ -86,7 +87,7 @@ def build_matrix(candidates: Candidates) -> TightModel:
     price = problem.network.menu[candidates.posting_price[candidates.sale_posting]]
     builder.earn(sold, price * (problem.weight * problem.customers.energy)[candidates.sale_owner])
 
-    _one_price(builder, candidates, posted)
+    one_price = _one_price(builder, candidates, posted)
     _posted_price(builder, posted[candidates.sale_posting[unsure]], sold[unsure])
     _one_choice_and_preference(builder, candidates, posted, sold)
     _plugs_at_price(builder, candidates, posted, sold)
@@ -99,7 +100,8 @@ def build_matrix(candidates: Candidates) -> TightModel:
     energy = energy_per_period(problem)[candidates.sale_owner[sale]]
     draw = Draw(problem.booked_energy, station, period, sold[sale], energy)
     supply = add_supply(builder, problem.network, draw, peak, peak_step=step or 1.0)
-    return TightModel(candidates, builder.program(), posted, sold, peak, step or 1.0, supply)
+    program = builder.program()
+    return TightModel(candidates, program, posted, sold, peak, step or 1.0, supply, one_price)
 
 
 def energy_per_period(problem: Problem) -> Floats:
@@ -136,9 +138,10 @@ def _add_peaks(builder: Builder, problem: Problem, step: float | None) -> Ints:
     return peak
 
 
-def _one_price(builder: Builder, candidates: Candidates, posted: Ints) -> None:
+def _one_price(builder: Builder, candidates: Candidates, posted: Ints) -> Ints:
     rows = builder.rows(np.where(candidates.idle_price == NEVER_IDLE, 1.0, -np.inf), 1.0)
     builder.add(rows[candidates.posting_offer], posted)
+    return rows
 
 
 def _posted_price(builder: Builder, posted: Ints, sold: Ints) -> None:

@@ -12,7 +12,9 @@ from agents.pricing import anytime, auto, read_instance, search, solve
 from agents.pricing.deadline import Deadline
 from agents.pricing.methods import solve_problem
 from agents.pricing.milp.bounds import budget_bound, relax
+from agents.pricing.milp.branching import PriceTree
 from agents.pricing.milp.highs import run_highs
+from agents.pricing.milp.incumbent import Incumbent
 from agents.pricing.milp.neighbourhoods import best_within
 from agents.pricing.milp.reduction import all_prices, find_candidates
 from agents.pricing.milp.tight import build_matrix
@@ -79,6 +81,27 @@ def test_a_neighbourhood_loses_nothing_and_the_widest_finds_the_optimum(problem,
     if len(problem.network.menu) > 1:
         whole = best_within(problem, start, all_prices(problem), Deadline())
         assert verify(problem, whole).objective == pytest.approx(oracle.objective, abs=1e-6)
+
+
+def grown(problem, deadline):
+    best, model = Incumbent(problem), build_matrix(find_candidates(problem))
+    if len(model.posted):
+        PriceTree(model, best).grow(deadline)
+    return best
+
+
+@settings(max_examples=60)
+@given(ANY_PROBLEM)
+def test_branching_claims_only_what_is_true(problem):
+    optimum, best = brute_force(problem).objective, grown(problem, Deadline())
+    optimum = -np.inf if optimum is None else optimum
+    assert best.objective - 1e-6 <= optimum <= best.bound + 1e-6
+    assert not best.proven or best.objective == pytest.approx(optimum, abs=1e-6)
+
+
+def test_branching_alone_proves_a_known_optimum():
+    best = grown(read_instance(BENCH / "scatter-50.json").problem(250), Deadline())
+    assert (best.proven, best.objective) == (True, 2850)
 
 
 def test_without_a_limit_it_is_the_search():
