@@ -17,6 +17,8 @@ _OTHER_SCRIPT = re.compile("[\udc80-\udcff][^\x00-\x7f]{3}|[\udc81-\udc83\udc8d\
 
 def as_utf8(path: Path, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     """The text without a byte-order mark, and a warning if its encoding had to be assumed."""
+    if data.startswith(codecs.BOM_UTF8):
+        data, encoding = data.removeprefix(codecs.BOM_UTF8), None
     encoding = marked_encoding(data) or encoding
     if encoding is not None:
         return _decoded(path, data, encoding).removeprefix(codecs.BOM_UTF8), []

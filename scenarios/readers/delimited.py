@@ -19,7 +19,7 @@ from agents.pricing.arrays import Ints
 from scenarios.readers.cells import table_of, text_columns
 from scenarios.readers.layout import HEAD_ROWS, Known, Layout, Row, find_layout
 from scenarios.readers.limits import check_size
-from scenarios.readers.table import TEXT, Table
+from scenarios.readers.table import POOL, TEXT, Table
 
 _SEPARATORS = "\t;,|"
 _HEAD_BYTES = 1 << 20
@@ -97,6 +97,7 @@ def _split(
                 invalid_row_handler=set_aside,
             ),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
+            memory_pool=POOL,
         )
     except pa.ArrowInvalid:
         raise InputError(
@@ -111,7 +112,11 @@ def _split(
             raise InputError(
                 f"{path}, row {at + 1}: has a cell that never ends. {_CLOSE_THE_QUOTE}"
             ) from None
-    return [column.combine_chunks() for column in split.columns], rows
+    empty = pa.array([], TEXT)
+    pieces = [[empty, *column.chunks] for column in split.columns]
+    del split  # each column's pieces are then freed as it is joined, and their memory used again
+    # Not `combine_chunks`, which ignores the pool that it is given.
+    return [pa.concat_arrays(pieces.pop(0), POOL) for _ in names], rows
 
 
 def _with_ragged_rows(columns: list[pa.Array], ragged: dict[int, Row], body: int) -> list[pa.Array]:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from agents.pricing.arrays import Bools
 from scenarios.notes import counted
-from scenarios.readers.table import Table, tidy
+from scenarios.readers.table import POOL, Table, tidy
 
 HEAD_ROWS = 200  # the header must be among these
 
@@ -139,7 +139,8 @@ def without_clutter(table: Table) -> Table:
 def _rows_equal_to(table: Table, cells: Row) -> Bools:
     rows = None
     for column, cell in zip(table.columns, cells, strict=True):
-        texts = pc.ascii_trim(column if rows is None else column.take(rows), " \t\r\x1a")
+        texts = column if rows is None else column.take(rows)
+        texts = pc.ascii_trim(texts, " \t\r\x1a", memory_pool=POOL)
         same = np.flatnonzero(pc.equal(texts, cell).to_numpy(zero_copy_only=False))
         rows = same if rows is None else rows[same]
     equal = np.zeros(len(table), np.bool_)

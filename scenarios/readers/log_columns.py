@@ -4,11 +4,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from scenarios.readers.cells import text_array
 from scenarios.readers.coordinates import coordinate_columns
 from scenarios.readers.headers import column_named, not_found
 from scenarios.readers.log_headers import LOG, PERSONAL
 from scenarios.readers.moments import NOT_A_MOMENT, When, best_when, kind_of, named_when
 from scenarios.readers.numbers import is_numeric
+from scenarios.readers.stamps import parse_stamps
 from scenarios.readers.table import MISSING, Table
 from scenarios.readers.units import energy_unit_in
 from scenarios.readers.wording import name_the_column, quoted
@@ -49,7 +51,8 @@ def find_columns(table: Table, named: Mapping[str, str]) -> LogColumns:
     )
     if end is None and duration is None:
         for column in filter(table.sample, LOG.matches(table, "end")):
-            example = quoted(table.sample(column)[0])
+            sample = table.sample(column)
+            example = quoted(sample[parse_stamps(text_array(sample)).year.argmin()])
             raise table.error(f"column {table.name(column)}: {example} {NOT_A_MOMENT}")
         raise not_found(table, "end", "end or the duration")
     station = _station(table, named)

@@ -15,6 +15,7 @@ from agents.pricing.arrays import Bools, Ints
 from scenarios.readers.wording import quoted
 
 TEXT = pa.large_string()
+POOL = pa.system_memory_pool()  # on a large file, Arrow's own spends longer getting pages
 MISSING = frozenset(
     ["", "-", "--", "na", "n/a", "n.a.", "n/e", "#n/a", "nan", "nat", "null", "none", "\\n"]
 )
@@ -34,20 +35,27 @@ class Table:
     separator: str | None = None
     decimal: str | None = None  # as the user set it
     warnings: list[str] = field(default_factory=list)
+    _samples: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def text(self, column: int) -> pa.Array:
-        return pc.ascii_trim(self.columns[column], " \t\r\n\x00")
+        return pc.ascii_trim(self.columns[column], " \t\r\n\x00", memory_pool=POOL)
 
     def cell(self, column: int, index: int) -> str:
         return tidy(self.columns[column][int(index)].as_py())
 
     def sample(self, column: int) -> list[str]:
         """Some cells that have a value, from all over the column."""
-        cells = self.columns[column]
-        filled = np.flatnonzero(pc.binary_length(cells).to_numpy())
+        if column not in self._samples:
+            self._samples[column] = self._draw_sample(self.columns[column])
+        return self._samples[column]
+
+    @staticmethod
+    def _draw_sample(cells: pa.Array) -> list[str]:
+        offsets = np.frombuffer(cells.buffers()[1], np.int64)[cells.offset :][: len(cells) + 1]
+        filled = np.flatnonzero(offsets[1:] != offsets[:-1])
         # Multiples of the golden ratio do not fall in step with a daily pattern.
         spread = np.arange(_SAMPLE) * 0.6180339887 % 1 * len(filled)
         picks = filled if len(filled) <= _SAMPLE else filled[np.sort(spread.astype(np.int64))]
@@ -68,7 +76,7 @@ class Table:
         if keep.all():
             return self
         mask = pa.array(keep)
-        columns = [column.filter(mask) for column in self.columns]
+        columns = [pc.filter(column, mask, memory_pool=POOL) for column in self.columns]
         return replace(self, columns=columns, rows=self.rows[keep], overfull=self.overfull[keep])
 
     def warn(self, message: str) -> None:
