@@ -105,3 +105,14 @@ def test_days_of_23_and_25_hours(day, periods, hours):
     assert run.periods["time"].iloc[-1].startswith(f"{day}T23:00")
     assert run.periods["time"].is_unique
     assert run.summary["timezone"] == "Europe/London"
+
+
+def test_the_solar_forecast_learns_from_the_sun_so_far_and_not_from_the_sun_to_come():
+    def expected_last(sun):
+        network = network_of({"A": 1}, 4, supply={"solar": sun})
+        views = views_of(market_of(network, solar_forecast=np.full((1, 4), 10.0)))
+        return [view.network.supply.solar[0, -1] for view in views]
+
+    dull = expected_last([5, 5, 5, 5])
+    assert dull[0] == 10 and 5 < dull[3] < dull[1] < 6
+    assert expected_last([5, 5, 5, 50]) == dull

@@ -1,0 +1,63 @@
+import numba
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from agents.pricing import compiled, solve
+from agents.pricing.deadline import Deadline
+from agents.pricing.methods import solve_problem
+from agents.pricing.problem import Options
+from agents.pricing.search.annealing import Annealer
+from agents.pricing.search.crossover import crossed
+from agents.pricing.verify import verify
+from scenarios import generate
+from tests.agents.pricing.oracle import brute_force
+from tests.agents.pricing.strategies import problems
+
+
+@settings(max_examples=60)
+@given(problems())
+def test_it_finds_the_optimum_of_a_tiny_problem_without_claiming_so(problem):
+    found, oracle = solve_problem(problem, "search", Options()), brute_force(problem)
+    assert found.status == ("unknown" if oracle.status == "infeasible" else "feasible")
+    assert found.objective == pytest.approx(oracle.objective, abs=1e-6)
+
+
+def test_a_seed_gives_one_answer_and_effort_a_better_one():
+    instance = generate(300, "scatter", 3)
+    hasty, again, other = (solve(instance, 100, effort=0.01, seed=seed) for seed in (1, 1, 2))
+    assert (hasty.prices, hasty.choices) == (again.prices, again.choices)
+    assert hasty.prices != other.prices
+    assert solve(instance, 100, effort=0.5).objective > max(hasty.objective, other.objective)
+
+
+def test_it_builds_on_a_good_start():
+    problem = generate(40, "city", 1).problem(0)
+    best = solve_problem(problem, "exact", Options())
+    hasty = Options(effort=1e-4)
+    started = solve_problem(problem, "search", Options(effort=1e-4, start=best.plan.price))
+    assert solve_problem(problem, "search", hasty).objective < started.objective
+    assert started.objective >= 0.995 * best.objective  # ties are settled afresh
+
+
+@pytest.mark.parametrize("k", [0, 150])
+def test_a_cross_is_valid_and_never_worse_than_its_base(k):
+    gains = []
+    for seed in range(10):
+        problem = generate(120, "city", seed, energy=[1, 3], duration=[1, 2]).problem(k)
+        annealer = Annealer(problem, seed)
+        base, other = (annealer.run(30, Deadline(), None, 0) for _ in range(2))
+        mixed = verify(problem, crossed(problem, base, other))
+        gains.append(mixed.objective - verify(problem, base).objective)
+    assert min(gains) >= -1e-6 and np.mean(gains) > 0
+
+
+def test_it_compiles_when_no_folder_can_hold_the_cache(monkeypatch):
+    monkeypatch.setattr(numba.core.caching.CacheImpl, "_locator_classes", [])
+
+    def double(number):
+        return 2 * number
+
+    with pytest.raises(RuntimeError):
+        numba.njit(cache=True)(double)
+    assert compiled.compiled(double)(21) == 42
