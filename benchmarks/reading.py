@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.harness import peak_mib
 from scenarios.readers import read_log
 
 MOST_AGAINST_PANDAS = 3
@@ -60,19 +61,10 @@ def with_dpev(path: Path, layout: str) -> None:
     read_log(path, timezone="Europe/London")
 
 
-def peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():  # Linux's `ru_maxrss` starts from the parent's peak
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e3
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-
 def cost(reader, path: Path, layout: str) -> tuple[float, float]:
-    memory, clock = peak_megabytes(), time.process_time()
+    memory, clock = peak_mib(), time.process_time()
     reader(path, layout)
-    return time.process_time() - clock, peak_megabytes() - memory
+    return time.process_time() - clock, peak_mib() - memory
 
 
 def least_cost(reader, path: Path, layout: str, repeats: int) -> np.ndarray:
@@ -86,7 +78,7 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
     print(f"{args.rows:,} rows; growth is from {args.rows // 10:,} rows\n")
-    print("| Layout | dpev, s | pandas, s | Ratio | dpev, MB | Time growth | Memory growth |")
+    print("| Layout | dpev, s | pandas, s | Ratio | dpev, MiB | Time growth | Memory growth |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     met = True
     with tempfile.TemporaryDirectory() as folder:

@@ -22,7 +22,7 @@ from agents.pricing.problem import CLOSED, Problem
 from agents.pricing.solution import Solution
 
 SAMPLES = 8
-POOLED_CUSTOMERS = 40_000  # a large market averages out within fewer samples
+POOLED_CUSTOMERS = 20_000  # a large market averages out within fewer samples
 EFFORT = 0.12  # of a single solve's, since a plan is made again in every period
 NO_FORECAST = "There is no forecast, so prices were set for the customers present only."
 WITHOUT_FORECAST = "No prices fitted the forecast, so they were set for the customers present."

@@ -1,0 +1,71 @@
+"""Run jobs in processes of their own, and print tables and verdicts as Markdown."""
+
+import multiprocessing
+import os
+import platform
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+CASES = Path(__file__).parent / "cases"
+
+Result = dict[str, Any]
+
+
+def peak_mib() -> float:
+    """The most memory that this process has held."""
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux's `ru_maxrss` starts from the parent's peak
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**10
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    processor = names[0] if names else platform.machine()
+    return f"{os.cpu_count()} cores ({processor}), Python {platform.python_version()}"
+
+
+def _measured(job: tuple[Callable[..., Result], Sequence[Any]]) -> Result:
+    function, arguments = job
+    return {**function(*arguments), "mib": peak_mib()}
+
+
+@dataclass
+class Bench:
+    workers: int
+    largest: int  # customers; larger cases are left out
+    missed: list[str] = field(default_factory=list)
+
+    def run(
+        self, function: Callable[..., Result], jobs: Iterable[Sequence[Any]], *, apart: bool = True
+    ) -> list[Result]:
+        """`apart` gives each job a new process, so that `mib` is its own peak memory."""
+        context = multiprocessing.get_context("spawn")
+        with context.Pool(self.workers, maxtasksperchild=1 if apart else None) as pool:
+            return pool.map(_measured, [(function, job) for job in jobs], chunksize=1)
+
+    def verdict(self, holds: bool, claim: str) -> None:
+        print(f"- {'Met' if holds else 'MISSED'}: {claim}", flush=True)
+        if not holds:
+            self.missed.append(claim)
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    print(f"\n### {title}\n")
+    for row in (header, ["---", *["--:"] * (len(header) - 1)], *rows):
+        print("| " + " | ".join(map(_cell, row)) + " |")
+    print(flush=True)
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return "none"
+    if isinstance(value, str):
+        return value
+    return f"{value:,.0f}" if abs(value) >= 100 or value == int(value) else f"{value:.2f}"
