@@ -28,6 +28,8 @@ _LOCAL_CONFIG = {
     # Otherwise a worker that is restarting 15 s after an earlier death is dropped for good.
     "distributed.deploy.lost-worker-timeout": "365 days",
     "distributed.worker.profile.enabled": False,  # it samples every 10 ms and keeps the samples
+    "distributed.admin.tick.interval": "1s",  # these two only feed the dashboard
+    "distributed.admin.system-monitor.interval": "10s",
     "distributed.admin.large-graph-warning-threshold": "4GB",
 }
 

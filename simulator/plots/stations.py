@@ -15,6 +15,7 @@ from simulator.run import Run
 
 MOST_ROWS, NAMED_ROWS = 40, 30
 _MOST_COLUMNS = 800
+_PART_ROWS = 1_000_000  # taken at a time, or a large run would need twice its memory
 _MOST_POSTINGS = 100  # a 25-hour day of quarter hours
 
 
@@ -65,10 +66,15 @@ class Rows:
 def prices(run: Run) -> go.Figure:
     """The last price at which each slot was on sale. A slot that never was is blank."""
     rows, time = Rows(run), Timeline(run, _MOST_COLUMNS)
-    on_sale = run.prices[run.prices["price"].notna() & (run.prices["period"] < len(run.periods))]
-    last = on_sale.drop_duplicates(["station", "period"], keep="last")
+    parts = (run.prices.iloc[at : at + _PART_ROWS] for at in range(0, len(run.prices), _PART_ROWS))
+    last = _last_on_sale(pd.concat(map(_last_on_sale, parts)))
+    last = last[last["period"] < len(run.periods)]
     cells = time.merged(rows.mean_price(last, 0, len(run.periods)))
     return _heatmap(rows, time, cells, **_price_scale(run))
+
+
+def _last_on_sale(posted: pd.DataFrame) -> pd.DataFrame:
+    return posted.dropna(subset="price").drop_duplicates(["station", "period"], keep="last")
 
 
 def occupancy(run: Run) -> go.Figure:

@@ -46,10 +46,11 @@ def _cards(summary: dict[str, Any]) -> list[Card]:
     served, customers = summary["outcomes"]["served"], summary["customers"]
     lost = customers - served - summary["outcomes"]["no_show"]
     in_use, regular = (
-        f"{100 * summary[name]:.1f} %" for name in ("occupancy", "regular_occupancy")
+        f"{100 * summary[name]:.0f}\N{NO-BREAK SPACE}%"
+        for name in ("occupancy", "regular_occupancy")
     )
     if regular != in_use:
-        in_use += f", or {regular} before the last day ends"
+        in_use += f" ({regular} until the last midnight)"
     events = ", with events" if summary["demand_response"] else ""
     rows = (
         ("Objective", "objective", money, f"profit less peak cost{events}"),
