@@ -25,9 +25,11 @@ def solve_search(problem: Problem, options: Options) -> Attempt:
     deadline = Deadline(options.time_limit)
     annealer = Annealer(problem, options.seed)
     sweeps, rounds = _budget(problem, annealer, options.effort)
+    nobody = np.full(len(problem.customers), COMPETITOR)
+    given = None if options.start is None else Plan(options.start, nobody)
     best, most = None, -np.inf
     for index in range(rounds):
-        start = options.start if best is None or index < FRESH_SHARE * rounds else best.price
+        start = given if best is None or index < FRESH_SHARE * rounds else best
         plan = annealer.run(sweeps, deadline, start, PEAK_SHIFTS[index % len(PEAK_SHIFTS)])
         plan, objective = _completed(problem, plan)
         found = [(best, most), (plan, objective)]
@@ -38,7 +40,6 @@ def solve_search(problem: Problem, options: Options) -> Attempt:
         if deadline.passed:
             break
     if problem.network.closure and (best is None or most < 0):
-        nobody = np.full(len(problem.customers), COMPETITOR)
         plan, objective = _completed(problem, Plan(np.full(problem.offers, CLOSED), nobody))
         if objective > most:
             best = plan

@@ -4,17 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.arrays import Floats
 from agents.pricing.choice import COMPETITOR
 from agents.pricing.deadline import Deadline
 from agents.pricing.problem import CLOSED, Plan, Problem
 from agents.pricing.search import kernel
 from agents.pricing.search.present import present_only
-from agents.pricing.search.schedule import TIGHT_SHARE, Scale, cooling, settling
+from agents.pricing.search.schedule import TIGHT_SHARE, Scale, cooling, recovering, settling
 from agents.pricing.search.state import State, lay_out
 
 MOVES_BETWEEN_CHECKS = 200_000  # of the clock and of Ctrl-C
 POLISH_SHARE = 0.03
+COSTLY_REPAIR = 0.01  # of revenue: closing one offer sent its customers on to overfill others
+RECOVERY = 25  # times the sweeps of the polish
 SETTLING_SWEEPS = 120
 
 
@@ -33,7 +35,7 @@ class Annealer:
         self.moves = max(1, int(self._visits.sum()) + self._shifts * len(state.batteries))
 
     def run(
-        self, sweeps: int, deadline: Deadline, start: Ints | None, peak_shift: float
+        self, sweeps: int, deadline: Deadline, start: Plan | None, peak_shift: float
     ) -> Plan | None:
         """The best feasible plan met, without a dispatch.
 
@@ -55,11 +57,12 @@ class Annealer:
         self._polish(max(2, round(sweeps * POLISH_SHARE)), deadline)
         return self._best_plan()
 
-    def _reset(self, start: Ints | None) -> None:
+    def _reset(self, start: Plan | None) -> None:
         state, problem = self._state, self._problem
         closed = len(state.menu) - 1
         highest = closed if problem.network.closure else closed - 1
-        state.offers["price"] = highest if start is None else np.where(start < 0, highest, start)
+        price = CLOSED if start is None else start.price
+        state.offers["price"] = np.where(price == CLOSED, highest, price)
         state.offers["visits"] = self._visits
         for field, value in (("choice", COMPETITOR), ("appeal", 0), ("bill", 0)):
             state.customers[field] = value
@@ -68,7 +71,9 @@ class Annealer:
         bought = problem.booked_energy
         if len(state.sites):
             flow, supply = self._idle_flow(), problem.network.supply
-            stored = np.cumsum(flow * supply.battery_efficiency[:, None], axis=1)
+            if start is not None and start.dispatch is not None:
+                flow = start.dispatch.battery_flow
+            stored = np.where(flow > 0, flow * supply.battery_efficiency[:, None], flow).cumsum(1)
             state.sites["flow"] = flow.ravel()
             state.sites["charge"] = (supply.battery_initial[:, None] + stored).ravel()
             bought = np.maximum(bought + flow - supply.solar, 0)
@@ -115,6 +120,7 @@ class Annealer:
         state.periods["peak"] = state.billings["target"][billing]
         self._descend(sweeps, deadline)
         control["wall"], control["temperature"] = 1e7 * worth, 1e-9 * worth
+        revenue = state.customers["bill"].sum()
         for heaviest in (0.999, np.inf):  # forecast customers give way first
             kernel.close_overloaded(state, heaviest)
         # Whatever peak is left has to be paid for, so use it.
@@ -122,6 +128,8 @@ class Annealer:
         state.periods["peak"] = np.maximum(peaks, state.billings["paid"])[billing]
         kernel.remember(state)
         self._descend(sweeps, deadline)
+        if not self.pooled and state.customers["bill"].sum() < (1 - COSTLY_REPAIR) * revenue:
+            self._cool(recovering(self._scale, RECOVERY * sweeps), deadline)
 
     def _descend(self, sweeps: int, deadline: Deadline) -> None:
         for _ in range(sweeps):

@@ -57,3 +57,11 @@ def settling(scale: Scale, sweeps: int) -> Any:
     rows["plug_stiffness"] = scale.worth * 0.27
     rows["load_stiffness"] = scale.worth * 3 / scale.crowd / scale.draw**2
     return rows
+
+
+def recovering(scale: Scale, sweeps: int) -> Any:
+    """From a valid but poor plan, through valid plans only."""
+    rows = np.zeros(sweeps, ROW)
+    rows["temperature"] = scale.worth * np.geomspace(0.4, 0.01, sweeps)
+    rows["wall"], rows["remembers"] = scale.worth * 1e7, True
+    return rows
