@@ -1,6 +1,7 @@
 """`auto` under a time limit: each step gets a share of what is left, and a proof ends them all."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from agents.pricing.milp.branching import PriceTree
 from agents.pricing.milp.incumbent import Incumbent
 from agents.pricing.milp.neighbourhoods import Neighbourhoods, best_within, prices_of
 from agents.pricing.milp.reduction import find_candidates
-from agents.pricing.milp.tight import TightModel, build_matrix
-from agents.pricing.problem import Attempt, Options, Problem
+from agents.pricing.milp.tight import TightModel, build_matrix, energy_per_period, peaks_of
+from agents.pricing.problem import Attempt, Options, Plan, Problem
 from agents.pricing.search import solve_search
 
 _MOST_BUILDING_SECONDS = 15  # which keeps the matrix to a few gigabytes
@@ -23,6 +24,7 @@ _BRANCHING_COLUMNS_PER_SECOND = 180  # with less time, too few nodes are solved 
 _GAP_CLOSED_IN_TRIAL = 0.15
 _MOST_SEARCHES = 20  # with time for more, each gets more effort instead
 _SEARCHES_MERGED = 5
+_PEAK_SHIFTS = (None, 0, 0, 1, 0, -1, 0)  # in typical charges; None leaves the peak to the search
 _MOST_EFFORT = 1e4
 _LOOSE_BOUND = "The linear relaxation is too large here, so the bound comes from budgets alone."
 
@@ -55,6 +57,16 @@ def _use_model(run: "_Run", model: TightModel) -> None:
     run.solve_whole(model, 1.0)
 
 
+def _with_peaks_fixed(problem: Problem, plan: Plan, shift: int) -> Problem:
+    """The plan's peaks, shifted, as a limit that is paid for. All effort then goes to prices."""
+    network = problem.network
+    charge = float(energy_per_period(problem).mean()) / network.period_hours
+    peaks = np.maximum(peaks_of(problem, plan) + shift * charge, problem.peak_paid)
+    limit = np.where(problem.peak_cost > 0, peaks, np.inf)[network.billing]
+    supply = replace(network.supply, grid_limit=np.minimum(network.supply.grid_limit, limit))
+    return replace(problem, network=replace(network, supply=supply), peak_paid=peaks)
+
+
 class _Run:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.deadline = Deadline(options.time_limit)
@@ -70,12 +82,17 @@ class _Run:
     def _is_over(self, deadline: Deadline) -> bool:
         return self.best.proven or deadline.passed
 
-    def search(self, deadline: Deadline, effort: float | None = None) -> None:
+    def search(
+        self, deadline: Deadline, effort: float | None = None, shift: int | None = None
+    ) -> None:
         """Only the first begins from the given prices, so that the others differ from it."""
         options, began = self._options, time.perf_counter()
         effort, start = effort or options.effort, None if self._searches else options.start
         own = Options(deadline.seconds, options.seed + self._searches, effort, None, start)
-        attempt = solve_search(self._problem, own)
+        problem = self._problem
+        if shift is not None and self.best.plan is not None and problem.peak_cost.any():
+            problem = _with_peaks_fixed(problem, self.best.plan, shift)
+        attempt = solve_search(problem, own)
         self.best.consider(attempt)
         if attempt.plan is not None:
             self._found |= prices_of(self._problem, attempt.plan)
@@ -99,7 +116,7 @@ class _Run:
             if self._searches % _SEARCHES_MERGED == 0:
                 self._merge(effort * self._seconds_per_effort)
                 self._found[:] = False
-            self.search(deadline, effort)
+            self.search(deadline, effort, _PEAK_SHIFTS[self._searches % len(_PEAK_SHIFTS)])
         self._merge(effort * self._seconds_per_effort)
 
     def _merge(self, seconds_per_search: float) -> None:

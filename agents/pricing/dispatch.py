@@ -4,21 +4,22 @@ import numpy as np
 
 from agents.pricing.arrays import Floats
 from agents.pricing.deadline import Deadline
-from agents.pricing.milp.highs import run_highs
+from agents.pricing.milp.highs import FROM_A_START, run_highs
 from agents.pricing.milp.program import Builder
-from agents.pricing.milp.supply_rows import Draw, add_supply, gains_by_waste, read_dispatch
+from agents.pricing.milp.supply_rows import (
+    Draw,
+    add_supply,
+    equipped_stations,
+    gains_by_waste,
+    read_dispatch,
+)
 from agents.pricing.network import Network
 from agents.pricing.problem import Dispatch
 
 # A node limit, unlike a time limit, gives one answer on any machine.
-_MODE_SETTINGS = {
-    "mip_max_nodes": 200,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-}
+_MODE_SETTINGS = {**FROM_A_START, "mip_max_nodes": 200}
+_MOST_SLOTS_FOR_MODES = 2000
+_MOST_SLOTS_FOR_SIMPLEX = 8000  # its time grows with their square, an interior point's in line
 
 
 def best_dispatch(
@@ -26,10 +27,11 @@ def best_dispatch(
 ) -> Dispatch | None:
     """Minimise the cost of energy and peaks. None if the limits cannot be kept.
 
-    `drawn` is energy by [station, period]; the peaks' figures are by billing period.
+    `drawn` is energy by [station, period]; the peaks' figures are by billing period. The result
+    is always valid, but may fall short of the best where negative prices meet lossy batteries.
     """
     dispatch, wastes = _solve(network, drawn, peak_cost, peak_paid, modes=False)
-    if not wastes:
+    if not wastes or _slots(network) > _MOST_SLOTS_FOR_MODES:
         return dispatch
     found = [dispatch, _solve(network, drawn, peak_cost, peak_paid, modes=True)[0]]
 
@@ -41,6 +43,10 @@ def best_dispatch(
     return min(filter(None, found), key=cost)
 
 
+def _slots(network: Network) -> int:
+    return int(equipped_stations(network).sum()) * network.periods
+
+
 def _solve(
     network: Network, drawn: Floats, peak_cost: Floats, peak_paid: Floats, *, modes: bool
 ) -> tuple[Dispatch | None, bool]:
@@ -50,7 +56,8 @@ def _solve(
     builder.earn(peak, -peak_cost)
     draw = Draw(drawn, no_terms, no_terms, no_terms, np.zeros(0))
     columns = add_supply(builder, network, draw, peak, modes=modes)
-    settings = _MODE_SETTINGS if modes else {"presolve": "off"}
+    method = "ipx" if _slots(network) > _MOST_SLOTS_FOR_SIMPLEX else "simplex"
+    settings = _MODE_SETTINGS if modes else {"solver": method}
     values = run_highs(builder.program(), Deadline(), settings=settings).values
     if values is None:
         return None, False

@@ -83,12 +83,13 @@ class _Saddle:
         self._matrix = csr_array((program.value, *indices), shape)
         self._transposed = self._matrix.T
         sizes = abs(self._matrix)
-        self._column_size = np.maximum(sizes.sum(axis=0), 1e-3)
-        self._row_size = np.maximum(sizes.sum(axis=1), 1e-3)
+        span = np.maximum(program.upper - program.lower, 1)  # a peak has far to go
+        self._column_size = np.maximum(sizes.sum(axis=0), 1e-3) / span
+        self._row_size = np.maximum(sizes @ span, 1e-3)
         self._lower, self._upper = (
             np.where(np.isfinite(side), side, 0) for side in (program.row_lower, program.row_upper)
         )
-        self._set_weight(0.1 * float(np.abs(program.gain).sum()) / max(shape[1], 1) or 1.0)
+        self._set_weight(0.7 * float(np.abs(program.gain).sum()) / max(shape[1], 1) or 1.0)
 
     def _set_weight(self, weight: float) -> None:
         self._weight = weight

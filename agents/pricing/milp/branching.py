@@ -21,7 +21,7 @@ from agents.pricing.problem import Attempt
 
 _WHOLE = 1e-6
 _TRIALS = (10, 6, 6, 4, 4, 4, 2, 2, 2, 2, 2, 2)  # splits solved at each early node; later just one
-_MOST_NODES = 20_000  # open ones, each with a basis
+_MOST_STORED = 20_000_000  # open nodes times postings, which is about a gigabyte
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,16 +60,21 @@ class PriceTree:
                 lower, upper = program.lower[self._columns], program.upper[self._columns]
                 root = _Limits(lower, upper, program.row_lower[self._model.one_price])
                 self._open = self._alive([self._solve(root, None, deadline)])
-            while self._open and len(self._open) < _MOST_NODES and not best.proven:
+            while (
+                self._open
+                and len(self._open) * len(self._columns) < _MOST_STORED
+                and not best.proven
+            ):
                 children = self._children(self._open[0], deadline)
                 if children is None:
                     return
                 heapq.heappop(self._open)
                 for child in self._alive(children):
                     heapq.heappush(self._open, child)
-                self._open = self._alive(self._open[:1]) and self._open
-                if self._open:
+                if self._alive(self._open[:1]):
                     best.consider(Attempt(None, -self._open[0].priority))
+                else:
+                    self._open.clear()
         except TimeoutError:
             return
         best.consider(Attempt(best.plan, proven=not self._open))

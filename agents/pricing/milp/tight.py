@@ -56,7 +56,7 @@ class TightModel:
     def values_of(self, plan: Plan) -> Floats:
         """A plan's columns, with dominated prices raised. Those that follow from them are NaN."""
         candidates, problem = self.candidates, self.candidates.problem
-        network, offer = problem.network, candidates.posting_offer
+        offer = candidates.posting_offer
         price = plan.price[offer]
         posted = (price != CLOSED) & (candidates.posting_price >= price)
         posted[1:] &= ~(posted[:-1] & (offer[1:] == offer[:-1]))
@@ -65,7 +65,6 @@ class TightModel:
         values[self.sold] = chosen & posted[candidates.sale_posting]
         values[self.posted] = posted
 
-        bought = problem.usage(plan.choice)[1]
         if plan.dispatch is not None:
             bought, mode = plan.dispatch.bought, self.supply.charging
             flow = plan.dispatch.battery_flow[self.supply.equipped]
@@ -73,8 +72,7 @@ class TightModel:
             values[self.supply.bought] = bought[self.supply.equipped]
             values[self.supply.charge] = np.maximum(flow, 0)
             values[self.supply.discharge] = np.maximum(-flow, 0)
-        load = bought.sum(axis=0) / network.period_hours + network.supply.background
-        peaks = np.maximum(network.peaks(load), problem.peak_paid) / self.peak_step
+        peaks = peaks_of(problem, plan) / self.peak_step
         values[self.peak[self.peak >= 0]] = peaks[self.peak >= 0]
         return np.where(self.program.integer, np.rint(values), values)
 
@@ -107,6 +105,14 @@ def build_matrix(candidates: Candidates) -> TightModel:
 def energy_per_period(problem: Problem) -> Floats:
     """[customer]"""
     return problem.weight * problem.customers.energy / problem.customers.duration
+
+
+def peaks_of(problem: Problem, plan: Plan) -> Floats:
+    """[billing period]: the power that is paid for."""
+    network = problem.network
+    bought = problem.usage(plan.choice)[1] if plan.dispatch is None else plan.dispatch.bought
+    load = bought.sum(axis=0) / network.period_hours + network.supply.background
+    return np.maximum(network.peaks(load), problem.peak_paid)
 
 
 def peak_step(problem: Problem) -> float | None:

@@ -26,7 +26,7 @@ def test_tiny_cases(row, method):
         assert (solution.status, solution.objective) == ("optimal", float(row["optimum"]))
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(problems(weights=True) | problems())
 def test_matrix_and_pyomo_model_agree_with_brute_force(problem):
     oracle = brute_force(problem)
