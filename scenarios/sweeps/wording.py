@@ -32,8 +32,8 @@ FRONTIER = (
 BARS = "Mean differences on the same customers, with 95 % confidence intervals. Grey may be chance."
 _DECLARED = (
     "Declared prices can differ for nearly every customer, which alone earns about a quarter "
-    "more than one price list for the day. Do not credit that part of a gap to better timing: "
-    "posted information is the like-for-like test against a tariff."
+    "more than one price list for the day, and more in a quiet market. Do not credit that part "
+    "of a gap to better timing: posted information is the like-for-like test against a tariff."
 )
 _STATIC = "static ignores budgets and plugs. It shows the peak of unmanaged demand, not a rival."
 _INTERVALS = "± is the half-width of a 95 % confidence interval over seeds."

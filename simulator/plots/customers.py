@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from simulator.plots import style
-from simulator.plots.timeline import Timeline
+from simulator.plots.timeline import Timeline, shown_periods
 from simulator.run import Run
 
 
@@ -46,7 +46,7 @@ def fates(run: Run) -> pd.Series:
 
 def outcomes(run: Run) -> go.Figure:
     """Customers by when they arrived and by what became of them."""
-    days = math.ceil(len(run.periods) * run.summary["period_minutes"] / 1440)
+    days = math.ceil(shown_periods(run) * run.summary["period_minutes"] / 1440)
     time, fate = Timeline(run, 200 if days <= 8 else min(days, 200)), fates(run)
     figure = style.figure(
         360,

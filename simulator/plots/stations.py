@@ -10,7 +10,7 @@ from agents.errors import InputError
 from agents.pricing.arrays import Floats, Ints
 from simulator.plots import style
 from simulator.plots.labels import plain, price_unit, with_unit
-from simulator.plots.timeline import Timeline
+from simulator.plots.timeline import Timeline, shown_periods
 from simulator.run import Run
 
 MOST_ROWS, NAMED_ROWS = 40, 30
@@ -97,7 +97,7 @@ def occupancy(run: Run) -> go.Figure:
 
 def replay_span(run: Run, first: int | None = None) -> slice:
     """The postings that a replay shows: all of a short run's, or else those around its peak."""
-    postings = int(run.prices["posted_in"].max()) + 1
+    postings = min(int(run.prices["posted_in"].max()) + 1, shown_periods(run))
     if first is not None and first not in range(postings):
         raise InputError(f"first: {first!r} is not a period. Give one from 0 to {postings - 1}.")
     if first is None:
@@ -111,7 +111,7 @@ def replay(run: Run, first: int | None = None) -> go.Figure:
     rows, span = Rows(run), replay_span(run, first)
     posted = run.prices[run.prices["posted_in"].between(span.start, span.stop - 1)]
     posted = posted[
-        posted["period"] < np.minimum(posted["posted_in"] + _MOST_POSTINGS, len(run.periods))
+        posted["period"] < np.minimum(posted["posted_in"] + _MOST_POSTINGS, shown_periods(run))
     ]
     time = Timeline(run, span=slice(span.start, int(posted["period"].max()) + 1))
     steps = []

@@ -16,13 +16,23 @@ from simulator.run import Run
 
 _ROUND_HOURS = (1, 2, 3, 6, 12, 24, 48, 72, 168, 336, 672, 2184, 8736)
 _MOST_TICKS = 13
+_TAIL_HOURS = 6
 _NO_CALENDAR = datetime(2001, 1, 1)
+
+
+def shown_periods(run: Run) -> int:
+    """One car left plugged in for days must not squeeze the simulated days out of the figures."""
+    summary = run.summary
+    tail = math.ceil(_TAIL_HOURS * 60 / summary["period_minutes"])
+    through_peak = int(run.periods["load"].argmax()) + 1
+    return min(len(run.periods), max(summary["regular_periods"] + tail, through_peak))
 
 
 class Timeline:
     """Columns of `step` periods each, no more than `most` of them."""
 
-    def __init__(self, run: Run, most: int = 3000, span: slice = slice(None)) -> None:
+    def __init__(self, run: Run, most: int = 3000, span: slice | None = None) -> None:
+        self._span = span = span or slice(shown_periods(run))
         periods, minutes = run.periods.iloc[span], run.summary["period_minutes"]
         self._dated = run.summary["start"] is not None
         self.step = _step(len(periods), minutes, most)
@@ -32,7 +42,7 @@ class Timeline:
 
     def merged(self, values: Any, how: str = "mean") -> Floats:
         """[..., period] as [..., column]. Blanks are left out of means."""
-        values = np.asarray(values, dtype=float)
+        values = np.asarray(values, dtype=float)[..., self._span]
         if self.step == 1:
             return values
         columns = np.arange(values.shape[-1]) // self.step

@@ -5,7 +5,7 @@ from typing import Any
 from simulator import plots
 from simulator.plots.labels import number
 from simulator.plots.stations import MOST_ROWS, NAMED_ROWS, replay_span
-from simulator.plots.timeline import clock_time
+from simulator.plots.timeline import clock_time, shown_periods
 from simulator.report import run_tables
 from simulator.report.page import Card, Section, at_most, fragment, page
 from simulator.run import Run
@@ -83,6 +83,8 @@ def _load(run: Run) -> list[Section]:
         "however few the plugs, and draws it all from the grid. So the gap comes from customers "
         "lost, as well as from those moved."
     )
+    if hidden := len(run.periods) - shown_periods(run):
+        text += f" The figures leave out the last {hidden:,} periods, in which long charges end."
     sections = [Section("Load", [text], plots.load(run))]
     if summary["regular_periods"] * summary["period_minutes"] > 2 * 24 * 60:
         sections.append(Section("The mean day", figure=plots.mean_day(run)))
@@ -103,7 +105,7 @@ def _prices(run: Run) -> list[Section]:
     last = ["The last price at which each slot was on sale. A grey slot never was."]
     replay = ["Move the slider to see what was on sale at each posting. Grey is not on sale."]
     span = replay_span(run)
-    if span.stop - span.start <= run.prices["posted_in"].max():
+    if span.stop - span.start <= min(run.prices["posted_in"].max(), shown_periods(run) - 1):
         replay.append(
             f"It covers the {span.stop - span.start} postings around the peak. "
             "prices.csv has them all."

@@ -75,3 +75,11 @@ def test_a_sweeps_figures_show_its_means_and_intervals(hub):
     assert "<img" not in result._repr_html_()
     with pytest.raises(InputError, match="compare"):
         plots.differences(result)
+
+
+def test_long_charges_do_not_squeeze_the_day():
+    changes = {"demand.customers": 10, "demand.duration_minutes": 3000}
+    run = simulate(load("paper").with_settings(changes), policy="static")
+    assert len(run.periods) > 50
+    assert len(plots.load(run).data[0].x) == plots.occupancy(run).data[0].z.shape[1] == 24 + 6
+    assert f"leave out the last {len(run.periods) - 30} periods" in run_report(run)
