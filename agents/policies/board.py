@@ -3,28 +3,46 @@
 import numpy as np
 
 from agents.policies.view import Posting, View
-from agents.pricing.arrays import Floats, Ints, spread
-from agents.pricing.choice import COMPETITOR
+from agents.pricing.arrays import Floats, Ints, add_up, spread
 from agents.pricing.customers import Customers
 from agents.pricing.problem import CLOSED, Plan, Problem
 
 
+class IdlePrices:
+    """For slots on nobody's list: what would earn most from a driver like those met so far."""
+
+    def __init__(self) -> None:
+        self._demand: Floats | float = 0.0  # [menu price], the energy that would be bought
+
+    def meet(self, customers: Customers, menu: Floats) -> None:
+        most = customers.budget / np.maximum(customers.energy, 1e-12)
+        affordable = np.searchsorted(menu, most * (1 + 1e-12), side="right")
+        energy = add_up(affordable, customers.energy, len(menu) + 1)
+        self._demand = self._demand + energy[::-1].cumsum()[::-1][1:]
+
+    def board(self, view: View) -> Floats:
+        """[station, period on sale]"""
+        menu, cost = view.network.menu, view.network.energy_cost[: view.horizon]
+        earnings = (menu - cost[:, None]) * self._demand
+        best = menu[::-1][earnings[:, ::-1].argmax(axis=1)]  # the dearest among equals
+        return np.tile(best, (len(view.network.stations), 1))
+
+
 def posting_of(
-    view: View, problem: Problem, plan: Plan, present: Ints, now: int, notes: tuple[str, ...]
+    view: View, idle: IdlePrices, problem: Problem, plan: Plan, present: Ints, now: int
 ) -> Posting:
     """`present` are the problem's customers who arrive now, which is its period `now`."""
-    network, customers = view.network, problem.customers
-    prices = np.empty((len(network.stations), view.horizon))
-    prices[:] = idle_prices(view, customers)
+    network, customers, prices = view.network, problem.customers, idle.board(view)
     _, entries = spread(customers.list_start[present], customers.list_length[present])
     price = plan.price[problem.list_offer[entries]]
     slots = customers.list_station[entries], customers.list_period[entries] - now
     prices[slots] = np.where(price == CLOSED, np.nan, network.menu[price])
     if network.closure:  # a slot that is full now keeps its price, for those who will queue
         prices[:, 1:][network.spots[:, 1 : view.horizon] <= 0] = np.nan
-    suggestions = np.append(customers.list_rank, COMPETITOR)[plan.choice[present]]
+    suggestions = plan.choice[present]
+    suggestions[suggestions >= 0] = customers.list_rank[suggestions[suggestions >= 0]]
     if plan.dispatch is None:
-        return Posting(prices, suggestions=suggestions, notes=notes)
+        return Posting(prices, suggestions=suggestions)
     # Only a negative price makes it pay to buy what the panels could give.
     curtailment = None
     if network.energy_cost[0] < 0:
@@ -36,15 +54,4 @@ def posting_of(
         suggestions=suggestions,
         battery_flow=plan.dispatch.battery_flow[:, now],
         curtailment=curtailment,
-        notes=notes,
     )
-
-
-def idle_prices(view: View, customers: Customers) -> Floats:
-    """[period on sale]: what would earn most from a driver like these, who comes unannounced."""
-    menu, cost = view.network.menu, view.network.energy_cost[: view.horizon]
-    most = customers.budget / np.maximum(customers.energy, 1e-12)
-    affordable = np.searchsorted(menu, most * (1 + 1e-12), side="right")
-    demand = np.bincount(affordable, customers.energy, len(menu) + 1)[::-1].cumsum()[::-1][1:]
-    earnings = (menu - cost[:, None]) * demand
-    return menu[::-1][earnings[:, ::-1].argmax(axis=1)]  # the dearest among equals

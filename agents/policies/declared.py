@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from agents.errors import NoSolutionError
-from agents.policies.board import posting_of
+from agents.policies.board import IdlePrices, posting_of
 from agents.policies.limits import best_over_events, keepable
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import Posting, View
@@ -33,7 +33,7 @@ class Replanner:
         self._settings, self._seed, self._looks_ahead = settings, seed, looks_ahead
         self._searches = settings.method in ("auto", "search")
         self._samples = settings.samples
-        self._last_plan = _PriceMemory()
+        self._last_plan, self._idle = _PriceMemory(), IdlePrices()
         for method in (settings.method, "search"):
             prepare(method, settings.options(seed))
 
@@ -54,7 +54,9 @@ class Replanner:
                 "plugs and limits. Allow closure, or add a higher price to the menu."
             )
         present = np.arange(len(view.arrivals))
-        return posting_of(view, solution.problem, solution.plan, present, 0, notes + solution.notes)
+        self._idle.meet(solution.problem.customers, network.menu)
+        posting = posting_of(view, self._idle, solution.problem, solution.plan, present, 0)
+        return replace(posting, notes=notes + solution.notes)
 
     def _coming(self, view: View) -> list[Customers]:
         """Each sample's customers from the next period on."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from agents.errors import NoSolutionError
-from agents.policies.board import posting_of
+from agents.policies.board import IdlePrices, posting_of
 from agents.policies.declared import Replanner
 from agents.policies.forecast import Forecast, on_sale
 from agents.policies.limits import best_over_events, keepable
@@ -42,13 +42,15 @@ class Hindsight:
         self._customers = customers.take(np.argsort(customers.arrival, kind="stable"))
         self._truth = Forecast.of([self._customers], "the run itself")
         self._replanner = Replanner(settings, seed, looks_ahead=True)
-        self.solution: Solution | None = None
+        self._idle = IdlePrices()
+        self._idle.meet(customers, network.menu)
+        self._solution: Solution | None = None
 
     def post(self, view: View) -> Posting:
         notes: tuple[str, ...] = ()
-        if self.solution is None:
-            self.solution, notes = self._solve(view)
-        problem, plan = self.solution.problem, self.solution.plan
+        if self._solution is None:
+            self._solution, notes = self._solve(view)
+        problem, plan = self._solution.problem, self._solution.plan
         if plan is None:
             raise NoSolutionError(
                 "No prices were found that keep every slot of the run within its plugs and limits. "
@@ -56,7 +58,8 @@ class Hindsight:
             )
         present = np.arange(*np.searchsorted(problem.customers.arrival, view.period + np.arange(2)))
         if _fits(view, problem.customers, plan.choice[present]):
-            return posting_of(view, problem, plan, present, view.period, notes)
+            posting = posting_of(view, self._idle, problem, plan, present, view.period)
+            return replace(posting, notes=notes)
         window = view.period, view.period + view.network.periods, view.full_horizon
         knowing = replace(view, forecast_size=1, forecast=lambda i: self._truth.window(i, *window))
         posting = self._replanner.post(knowing)
