@@ -24,7 +24,7 @@ _BRANCHING_COLUMNS_PER_SECOND = 180  # with less time, too few nodes are solved 
 _GAP_CLOSED_IN_TRIAL = 0.15
 _MOST_SEARCHES = 20  # with time for more, each gets more effort instead
 _SEARCHES_MERGED = 5
-_PEAK_SHIFTS = (None, 0, 0, 1, 0, -1, 0)  # in typical charges; None leaves the peak to the search
+_PEAK_SHIFTS = (None, 0, 1, 0, -1, 0)  # in typical charges; None leaves the peak to the search
 _MOST_EFFORT = 1e4
 _LOOSE_BOUND = "The linear relaxation is too large here, so the bound comes from budgets alone."
 
@@ -60,7 +60,9 @@ def _use_model(run: "_Run", model: TightModel) -> None:
 def _with_peaks_fixed(problem: Problem, plan: Plan, shift: int) -> Problem:
     """The plan's peaks, shifted, as a limit that is paid for. All effort then goes to prices."""
     network = problem.network
-    charge = float(energy_per_period(problem).mean()) / network.period_hours
+    charge = (
+        energy_per_period(problem).sum() / max(len(problem.customers), 1) / network.period_hours
+    )
     peaks = np.maximum(peaks_of(problem, plan) + shift * charge, problem.peak_paid)
     limit = np.where(problem.peak_cost > 0, peaks, np.inf)[network.billing]
     supply = replace(network.supply, grid_limit=np.minimum(network.supply.grid_limit, limit))
@@ -73,6 +75,7 @@ class _Run:
         self.best = Incumbent(problem)
         self.best.consider(Attempt(None, budget_bound(problem)))
         self._problem, self._options = problem, options
+        self._by_peak: dict[float, Incumbent] = {}  # the best that a search found at each peak
         self._searches = 0
         self._seconds_per_effort = 0.0
         # [offer, price]: those of the relaxation, and those of the searches since the last merge.
@@ -96,6 +99,10 @@ class _Run:
         self.best.consider(attempt)
         if attempt.plan is not None:
             self._found |= prices_of(self._problem, attempt.plan)
+            rival = self._by_peak.setdefault(
+                self._peak_bill(attempt.plan), Incumbent(self._problem)
+            )
+            rival.consider(attempt)
         self._searches += 1
         self._seconds_per_effort = (time.perf_counter() - began) / effort
 
@@ -132,9 +139,22 @@ class _Run:
             self._relaxed = model.prices_in_use(relaxation.values)
 
     def polish(self, share: float) -> None:
-        if self._problem.offers and not self._is_over(self.deadline):
-            around = Neighbourhoods(self._problem, self._options.seed, self._relaxed | self._found)
-            around.improve(self.best, self.deadline.share(share))
+        """Neighbourhoods seldom move the peak, so when they stall the next best peak has a turn."""
+        if not self._problem.offers or self._is_over(self.deadline):
+            return
+        deadline, before = self.deadline.share(share), self.best.objective
+        around = Neighbourhoods(self._problem, self._options.seed, self._relaxed | self._found)
+        around.improve(self.best, deadline.share(0.25))
+        polished = self.best
+        if self.best.plan is not None and self.best.objective == before:
+            peak = self._peak_bill(self.best.plan)
+            rivals = [best for bill, best in self._by_peak.items() if bill != peak]
+            polished = max(rivals, key=lambda rival: rival.objective, default=self.best)
+        around.improve(polished, deadline)
+        self.best.consider(Attempt(polished.plan))
+
+    def _peak_bill(self, plan: Plan) -> float:
+        return round(float(self._problem.peak_cost @ peaks_of(self._problem, plan)), 6)
 
     def branch(self, model: TightModel, trial: float) -> None:
         """Go on after a trial only if that closed a good part of the gap."""

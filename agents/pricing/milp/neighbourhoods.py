@@ -59,12 +59,13 @@ class Neighbourhoods:
     def _region(self, size: int) -> Bools:
         """[offer]: a set that grows along customers' lists."""
         problem, customers, random = self._problem, self._problem.customers, self._random
-        free, region = np.zeros(problem.offers, bool), []
+        free = np.zeros(problem.offers, bool)
+        region: list[int] = []
         for attempt in range(20 * size):
             if not region or attempt > 10 * size:
                 offer = int(random.integers(problem.offers))
             elif self._coupled and random.random() < _SAME_PERIOD:
-                offer = self._any(self._in_period, problem.offer_period[random.choice(region)])
+                offer = self._any(self._in_period, int(problem.offer_period[random.choice(region)]))
             else:
                 u = customers.list_owner[self._any(self._listers, random.choice(region))]
                 offer = problem.list_offer[random.integers(*customers.list_start[u : u + 2])]
