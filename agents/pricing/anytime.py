@@ -19,7 +19,7 @@ from agents.pricing.search import solve_search
 _MOST_BUILDING_SECONDS = 15  # which keeps the matrix to a few gigabytes
 _EASY_COLUMNS = 1200  # models this small are usually proven within a few hundred nodes
 _EASY_NODES = 300
-_COLUMNS_PAST_PROOF = 8000  # the nearer a model is to this, the more time goes to polishing
+_COLUMNS_PAST_PROOF = 6000  # the nearer a model is to this, the more time goes to polishing
 _BRANCHING_COLUMNS_PER_SECOND = 180  # with less time, too few nodes are solved to matter
 _GAP_CLOSED_IN_TRIAL = 0.15
 _MOST_SEARCHES = 20  # with time for more, each gets more effort instead

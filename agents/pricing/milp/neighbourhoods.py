@@ -15,9 +15,10 @@ from agents.pricing.milp.reduction import all_prices, find_candidates
 from agents.pricing.milp.tight import build_matrix
 from agents.pricing.problem import Attempt, Plan, Problem
 
+_PROMISING, _ALL = 0, 1  # the kinds of neighbourhood
 _SETTINGS = {**FROM_A_START, "mip_max_nodes": 300}
-_FIRST_SECONDS = 0.2  # what a neighbourhood should take; their size follows from it
-_FRUITLESS_VISITS = 1.5  # to each offer, after which neighbourhoods may take twice as long
+_FIRST_SECONDS = 0.3  # what a neighbourhood should take; their size follows from it
+_FRUITLESS_VISITS = 4  # to each offer, after which neighbourhoods may take twice as long
 _SAME_PERIOD = 0.15  # how often to grow by an offer that competes for the peak
 
 
@@ -37,24 +38,28 @@ class Neighbourhoods:
 
     def improve(self, best: Incumbent, deadline: Deadline) -> None:
         """Until the deadline, or until a neighbourhood has held every offer at every price."""
-        offers, kind = self._problem.offers, 0
+        offers, kind, failed = self._problem.offers, _PROMISING, 0
         while best.plan is not None and not (best.proven or deadline.passed):
-            began = time.perf_counter()
-            size = min(round(self._sizes[kind]), offers)
+            began, size = time.perf_counter(), min(round(self._sizes[kind]), offers)
             allowed = self._choices[kind] & self._region(size)[:, None]
-            found = best_within(
-                self._problem, best.plan, allowed, deadline.within(8 * self._seconds)
+            allowance = deadline.within(4 * self._seconds)
+            improved = best.consider(
+                Attempt(best_within(self._problem, best.plan, allowed, allowance))
             )
-            improved = best.consider(Attempt(found))
-            self._fruitless = 0 if improved else self._fruitless + size
-            if kind == 1 and size == offers:
+            if kind == _ALL and size == offers:
                 return
-            if self._fruitless > _FRUITLESS_VISITS * offers:
-                self._seconds, self._fruitless = 2 * self._seconds, 0
-            growth = np.clip((self._seconds / (time.perf_counter() - began)) ** 0.3, 0.7, 1.5)
-            self._sizes[kind] = max(3.0, min(self._sizes[kind] * growth, offers))
-            if not improved:
-                kind = 1 - kind
+            self._resize(kind, time.perf_counter() - began, size, improved)
+            failed = 0 if improved else failed + size * (kind == _PROMISING)
+            if not improved:  # once the promising prices have failed everywhere, leave them
+                kind = _PROMISING if kind == _ALL and failed < offers else _ALL
+
+    def _resize(self, kind: int, seconds: float, size: int, improved: bool) -> None:
+        offers = self._problem.offers
+        self._fruitless = 0 if improved else self._fruitless + size
+        if self._fruitless > _FRUITLESS_VISITS * offers:
+            self._seconds, self._fruitless = 2 * self._seconds, 0
+        growth = np.clip((self._seconds / seconds) ** 0.3, 0.7, 1.5)
+        self._sizes[kind] = max(3.0, min(self._sizes[kind] * growth, offers))
 
     def _region(self, size: int) -> Bools:
         """[offer]: a set that grows along customers' lists."""
