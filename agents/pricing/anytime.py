@@ -22,6 +22,7 @@ _EASY_NODES = 300
 _COLUMNS_PAST_PROOF = 6000  # the nearer a model is to this, the more time goes to polishing
 _BRANCHING_COLUMNS_PER_SECOND = 180  # with less time, too few nodes are solved to matter
 _GAP_CLOSED_IN_TRIAL = 0.15
+_STALLED = 5e-4  # a relative gain
 _MOST_SEARCHES = 20  # with time for more, each gets more effort instead
 _SEARCHES_MERGED = 5
 _PEAK_SHIFTS = (None, 0, 1, 0, -1, 0)  # in typical charges; None leaves the peak to the search
@@ -145,13 +146,15 @@ class _Run:
         deadline, before = self.deadline.share(share), self.best.objective
         around = Neighbourhoods(self._problem, self._options.seed, self._relaxed | self._found)
         around.improve(self.best, deadline.share(0.25))
-        polished = self.best
-        if self.best.plan is not None and self.best.objective == before:
-            peak = self._peak_bill(self.best.plan)
-            rivals = [best for bill, best in self._by_peak.items() if bill != peak]
-            polished = max(rivals, key=lambda rival: rival.objective, default=self.best)
-        around.improve(polished, deadline)
-        self.best.consider(Attempt(polished.plan))
+        best = self.best
+        if best.plan is not None and best.objective - before <= _STALLED * abs(before):
+            peak = self._peak_bill(best.plan)
+            rivals = [rival for bill, rival in self._by_peak.items() if bill != peak]
+            if rivals:
+                rival = max(rivals, key=lambda rival: rival.objective)
+                around.improve(rival, deadline.share(0.4))
+                best.consider(Attempt(rival.plan))
+        around.improve(best, deadline)
 
     def _peak_bill(self, plan: Plan) -> float:
         return round(float(self._problem.peak_cost @ peaks_of(self._problem, plan)), 6)

@@ -70,7 +70,7 @@ class Neighbourhoods:
             if not region or attempt > 10 * size:
                 offer = int(random.integers(problem.offers))
             elif self._coupled and random.random() < _SAME_PERIOD:
-                offer = self._any(self._in_period, int(problem.offer_period[random.choice(region)]))
+                offer = self._any(self._in_period, problem.offer_period[random.choice(region)])
             else:
                 u = customers.list_owner[self._any(self._listers, random.choice(region))]
                 offer = problem.list_offer[random.integers(*customers.list_start[u : u + 2])]
@@ -81,7 +81,7 @@ class Neighbourhoods:
                     break
         return free
 
-    def _any(self, groups: tuple[Ints, Ints], group: int) -> int:
+    def _any(self, groups: tuple[Ints, Ints], group: int | np.integer) -> int:
         members, start = groups
         return int(members[self._random.integers(start[group], start[group + 1])])
 
