@@ -42,7 +42,7 @@ def fresh_days(folder: Path) -> list[Path]:
     for city in range(FRESH_CITIES):
         for day in range(PAST_DAYS + DAYS_EACH):
             name = f"past-{day:02}.json" if day < PAST_DAYS else f"fresh-{day}.json"
-            write_instance(generate(500, "city", 700 + city, day=day), folder / str(city) / name)
+            write_instance(generate(500, "city", 800 + city, day=day), folder / str(city) / name)
     return sorted(folder.glob("*/fresh-*.json"))
 
 
@@ -65,7 +65,7 @@ def policies(bench: Bench) -> None:
     for (name, k), mean in means.items():
         share = 100 * mean["declared"] / mean["hindsight"]
         each = [100 * day["declared"] / day["hindsight"] for day in groups[name, k]]
-        claim = f"{name}: declared earns {share:.1f} % of hindsight, of at least 98"
+        claim = f"{name}: declared earns {share:.2f} % of hindsight, of at least 98"
         bench.verdict(share >= 98, f"{claim} (by day, {min(each):.1f} to {max(each):.1f})")
         for rival, least in (("flat", 5 if k else -1), ("time-of-use", 0)):
             gain = 100 * (mean["posted"] / mean[rival] - 1)

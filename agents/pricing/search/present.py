@@ -14,6 +14,7 @@ import numpy as np
 from agents.pricing.arrays import add_up, spread
 from agents.pricing.search.state import State
 
+RESERVE = 0.6  # standard deviations of a slot's forecast use, taken as Poisson
 VISITS = 15  # moves at each present offer in a sweep
 
 
@@ -30,7 +31,9 @@ def present_only(state: State, rows: Any) -> Iterator[None]:
     load = drawn.reshape(-1, len(periods)).sum(axis=0)
 
     target = state.billings["target"][periods["billing"]]
-    plug_edge = slots["spots"] - slots["value"] / rows["plug_stiffness"][0]
+    # A slot that the mean forecast just fits in overflows on some days, so it is not free.
+    reserve = np.maximum(slots["value"] / rows["plug_stiffness"][0], RESERVE * np.sqrt(plugs))
+    plug_edge = slots["spots"] - reserve
     load_edge = np.minimum(periods["limit"], target) - periods["value"] / rows["load_stiffness"][0]
     slots["edge"] = np.where(plugs > 0, plug_edge, np.inf)
     periods["edge"] = np.where(load > 0, load_edge, np.inf)
