@@ -16,7 +16,7 @@ from agents.pricing.search.state import State, lay_out
 MOVES_BETWEEN_CHECKS = 200_000  # of the clock and of Ctrl-C
 POLISH_SHARE = 0.03
 COSTLY_REPAIR = 0.01  # of revenue: closing one offer sent its customers on to overfill others
-RECOVERY = 25  # times the sweeps of the polish
+RECOVERY = 12  # times the sweeps of the polish
 SETTLING_SWEEPS = 120
 
 

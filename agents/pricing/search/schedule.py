@@ -34,7 +34,7 @@ def cooling(scale: Scale, sweeps: int, *, warm: bool, pooled: bool) -> Any:
 
     rows = np.zeros(sweeps, ROW)
     rows["temperature"] = ramp(0.25, 0.035)
-    rows["plug_stiffness"] = ramp(0.15, 0.4 if pooled else 1.5) * 10**tightness
+    rows["plug_stiffness"] = (ramp(0.15, 0.4) if pooled else ramp(0.25, 3)) * 10**tightness
     rows["load_stiffness"] = ramp(1 / scale.crowd, 0.7 / scale.crowd**0.5) * 8**tightness
     rows["load_stiffness"] /= scale.draw**2
     # Values are learnt fast at first, and fast throughout when there are few sweeps to learn in.
