@@ -73,7 +73,7 @@ class PriceBoard:
         self._tariff: Tariff | None = None
         self._hour = np.inf  # of the previous period
         self._billing_end = np.inf
-        self._expected = np.zeros((0, 0))  # sales by slot, from the previous period on
+        self._expected: Floats = np.zeros((0, 0))  # sales by slot, from the previous period on
         replay.warm_up()
 
     def post(self, view: View) -> Posting:
@@ -84,7 +84,7 @@ class PriceBoard:
         if view.period >= self._billing_end:
             tariff = tariff.with_cap(0, tariff.caps[1])
         self._billing_end = view.period + int((network.billing == 0).sum())
-        expected = np.zeros(network.spots.shape)
+        expected: Floats = np.zeros(network.spots.shape)
         carried = self._expected[:, 1 : network.periods + 1]
         expected[: len(carried), : carried.shape[1]] = carried
         headroom = Headroom(view, expected)

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from agents.errors import InputError
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.arrays import Floats, Ints, add_up
 from simulator.plots import style
 from simulator.plots.labels import plain, price_unit, with_unit
 from simulator.plots.timeline import Timeline, shown_periods
@@ -43,7 +43,7 @@ class Rows:
         """[row, column]."""
         codes, names = pd.factorize(stations)
         cells = self._row[self._stations.get_indexer(names)][codes] * width + columns
-        return np.bincount(cells, amounts, len(self.labels) * width).reshape(-1, width)
+        return add_up(cells, amounts, len(self.labels) * width).reshape(-1, width)
 
     def mean_price(self, prices: pd.DataFrame, first: int, width: int) -> Floats:
         """[row, period from `first`], over the slots that are open."""
