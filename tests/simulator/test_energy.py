@@ -38,7 +38,7 @@ def test_by_default_spare_sun_is_stored_for_the_next_cars():
     assert (run.summary["peak"], run.summary["energy_cost"], run.summary["energy"]) == (4, 6, 11)
     seen = [view.network.supply for view in policy.views]
     assert [supply.battery_initial[0] for supply in seen] == pytest.approx([0, 2.4, 4, 1])
-    assert all((supply.solar == 9).all() for supply in seen)
+    assert (seen[0].solar == 9).all() and (seen[3].solar > 0).all()  # a forecast, not the sun
 
 
 def test_a_flow_is_cut_to_the_power_the_room_the_cars_and_the_charge():
