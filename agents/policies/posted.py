@@ -17,6 +17,8 @@ SAMPLES = 30
 REPLAYED_CUSTOMERS = 150_000  # a large market averages out within fewer samples
 FEWEST_SAMPLES = 3
 NEAR_HOURS = 4  # whose prices are fitted again in every period
+# With no cap to fill, bookings change little, and fitting again mostly gives noise another try.
+STANDARD_ERRORS_WITHOUT_PEAK = 2.0
 NO_FORECAST = "There is no forecast to fit prices to, so the middle price of the menu was posted."
 
 
@@ -126,6 +128,8 @@ class PriceBoard:
             near = [
                 np.array([hour]) for hour in (hours_of(view)[0] + np.arange(NEAR_HOURS)) % HOURS
             ]
+            if view.k == 0:
+                fit.standard_errors = STANDARD_ERRORS_WITHOUT_PEAK
             fit.repeat(lambda: fit.hours(near), limits, passes=2)
         judge(fit.tariff)
         return fit.tariff, days.sold

@@ -46,6 +46,7 @@ class Fit:
     def __init__(self, tariff: Tariff, judge: Callable[[Tariff], Floats], menu_size: int) -> None:
         self.tariff, self._judge, self._menu_size = tariff, judge, menu_size
         self._objectives = judge(tariff)
+        self.standard_errors = STANDARD_ERRORS
 
     def take_best(self, candidates: Iterable[Tariff], *, local: bool = False) -> bool:
         """Move to the candidate that gains most, if one does."""
@@ -53,7 +54,7 @@ class Fit:
         for candidate in candidates:
             objectives = self._judge(candidate)
             gains = objectives - self._objectives
-            gain = gains.mean() - (_doubt(gains) if local else 0)
+            gain = gains.mean() - (self.standard_errors * _standard_error(gains) if local else 0)
             if gain > most:
                 best, most = (candidate, objectives), gain
         if best is not None:
@@ -91,7 +92,7 @@ class Fit:
                     yield replace(self.tariff, hourly=hourly)
 
 
-def _doubt(gains: Floats) -> float:
+def _standard_error(gains: Floats) -> float:
     if len(gains) < 2:
         return np.inf
-    return STANDARD_ERRORS * float(gains.std(ddof=1)) / len(gains) ** 0.5
+    return float(gains.std(ddof=1)) / len(gains) ** 0.5

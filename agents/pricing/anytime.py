@@ -19,6 +19,7 @@ from agents.pricing.search import solve_search
 _MOST_BUILDING_SECONDS = 15  # which keeps the matrix to a few gigabytes
 _EASY_COLUMNS = 1200  # models this small are usually proven within a few hundred nodes
 _EASY_NODES = 300
+_MODEST_COLUMNS = 2500  # these are often proven within seconds
 _COLUMNS_PAST_PROOF = 6000  # the nearer a model is to this, the more time goes to polishing
 _BRANCHING_COLUMNS_PER_SECOND = 180  # with less time, too few nodes are solved to matter
 _GAP_CLOSED_IN_TRIAL = 0.15
@@ -50,6 +51,8 @@ def _use_model(run: "_Run", model: TightModel) -> None:
         run.search(run.deadline.share(0.4))
         if len(model.program.gain) <= _EASY_COLUMNS:
             run.solve_whole(model, 0.5, _EASY_NODES)
+        elif len(model.program.gain) <= _MODEST_COLUMNS:
+            run.solve_whole(model, 0.15)
         run.relax(model, 0.05)
         run.search_for(0.2)
         run.polish(float(np.clip(len(model.program.gain) / _COLUMNS_PAST_PROOF, 0.1, 0.7)))
