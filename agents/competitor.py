@@ -6,7 +6,7 @@ import mesa
 import numpy as np
 
 from agents.customer import Customer
-from agents.pricing.customers import Customers
+from agents.pricing.core.customers import Customers
 
 
 def facing_tariff(customers: Customers, tariff: float | None) -> Customers:

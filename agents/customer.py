@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import mesa
 
-from agents.pricing.choice import best_answers
-from agents.pricing.network import ChoiceRule
+from agents.pricing.core.choice import best_answers
+from agents.pricing.core.network import ChoiceRule
 
 
 class Customer(mesa.Agent):

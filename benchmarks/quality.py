@@ -36,7 +36,7 @@ def objectives(day: Path, k: float) -> Result:
 
 
 def fresh_days(folder: Path) -> list[Path]:
-    from agents.pricing.instance_file import write_instance
+    from agents.pricing.files.reading import write_instance
     from scenarios import generate
 
     for city in range(FRESH_CITIES):

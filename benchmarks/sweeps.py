@@ -18,7 +18,7 @@ import numpy as np
 import psutil
 
 from scenarios import sweep
-from scenarios.sweeps.cluster import local_cluster
+from scenarios.experiments.execution.cluster import local_cluster
 
 LEAST_SPEEDUP = 1.7
 MOST_GROWTH_MIB = 0.1  # for each run; the tables of one run of `city` alone take more

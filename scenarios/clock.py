@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.core.arrays import Floats, Ints
 
 DAY_MINUTES = 1440
 

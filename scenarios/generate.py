@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from agents.pricing.instance import Instance
+    from agents.pricing.core.instance import Instance
 
 
 def generate(customers: int, family: str = "city", seed: int = 0, **settings: Any) -> "Instance":

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.core.arrays import Floats, Ints
 
 NEIGHBOURS = 2
 _EARTH_KM = 6371.0

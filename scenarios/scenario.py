@@ -18,7 +18,7 @@ from scenarios.notes import SettingError
 from scenarios.settings.changes import PATH_KEYS, changed, value_at
 from scenarios.settings.checking import checked
 from scenarios.settings.schema import Settings
-from simulator.market import Market
+from simulator.market.inputs import Market
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Many runs of one scenario: sweeps over its settings, and comparisons of policies."""
 
-from scenarios.sweeps.comparison import Comparison
-from scenarios.sweeps.launch import compare, load_sweep, sweep
-from scenarios.sweeps.results import Sweep
+from scenarios.experiments.sweeps.comparison import Comparison
+from scenarios.experiments.sweeps.launch import compare, load_sweep, sweep
+from scenarios.experiments.sweeps.results import Sweep
 
 __all__ = ["Comparison", "Sweep", "compare", "load_sweep", "sweep"]

@@ -8,11 +8,11 @@ import numpy as np
 
 from agents.errors import InputError
 from agents.policies.view import Information, Policy, Posting, View
-from agents.pricing.arrays import Floats, add_up
-from agents.pricing.choice import appeal_table
-from simulator.demand_response import event_limits
-from simulator.market import Market, MarketSource
-from simulator.model import MarketModel
+from agents.pricing.core.arrays import Floats, add_up
+from agents.pricing.core.choice import utility_table
+from simulator.market.demand_response import event_limits
+from simulator.market.inputs import Market, MarketSource
+from simulator.market.model import MarketModel
 from simulator.run import Run
 from simulator.simulation import draw_market, policy_for, results_of
 
@@ -185,7 +185,7 @@ def _willing(view: View) -> Floats:
     """[price, station, period]: how many arrivals would take that slot if it alone were open."""
     assert view.arrivals is not None
     network, arrivals = view.network, view.arrivals
-    buys = appeal_table(network.choice_rule, arrivals, network.menu) >= 0
+    buys = utility_table(network.choice_rule, arrivals, network.menu) >= 0
     slot = arrivals.list_station * network.periods + arrivals.list_period
     counts = [add_up(slot, at_price, network.spots.size) for at_price in buys.T.astype(float)]
     return np.reshape(counts, (len(network.menu), *network.spots.shape))

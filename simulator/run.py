@@ -1,23 +1,14 @@
 """A finished run: its summary and its tables."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from simulator.storage import TABLES, check_destination, read_run, write_run
+from simulator.results.record import Results
+from simulator.results.storage import TABLES, check_destination, read_run, write_run
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Run:
-    summary: dict[str, Any]  # what `dpev run --json` prints
-    customers: pd.DataFrame
-    prices: pd.DataFrame
-    occupancy: pd.DataFrame
-    periods: pd.DataFrame
-    segments: pd.DataFrame
+class Run(Results):
+    """A finished run: its summary and its tables."""
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the summary, the tables and the report. An earlier run there is replaced."""

@@ -11,13 +11,13 @@ from agents.competitor import facing_tariff
 from agents.errors import InputError
 from agents.policies.catalog import ChosenPolicy, choose_policy
 from agents.policies.view import Information, Policy
+from agents.pricing.core.problem import Options
 from agents.pricing.methods import check_settings
-from agents.pricing.problem import Options
-from simulator.market import Market, MarketSource
-from simulator.model import MarketModel
-from simulator.results import tables_of
+from simulator.market.inputs import Market, MarketSource
+from simulator.market.model import MarketModel
+from simulator.results.summary import summary_of
+from simulator.results.tables import tables_of
 from simulator.run import Run
-from simulator.summary import summary_of
 
 MAX_POSTED_PRICES = 100_000_000
 

@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from agents.errors import NoSolutionError
-from agents.policies.board import IdlePrices, posting_of
-from agents.policies.declared import Replanner
+from agents.policies.declared.posting import IdlePrices, posting_of
+from agents.policies.declared.rolling import RollingPolicy
 from agents.policies.forecast import Forecast, on_sale
 from agents.policies.limits import best_over_events, keepable
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import DemandResponse, Posting, View
-from agents.pricing.arrays import Ints
-from agents.pricing.customers import Customers
+from agents.pricing.core.arrays import Ints
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
+from agents.pricing.core.problem import Problem
 from agents.pricing.methods import solve_problem
-from agents.pricing.network import Network
-from agents.pricing.problem import Problem
 from agents.pricing.solution import Solution
 
 EFFORT = 3.0  # of a single solve's: this one stands for all of a run's re-solves
@@ -41,7 +41,7 @@ class Hindsight:
         self._settings, self._seed, self._network, self._events = settings, seed, network, events
         self._customers = customers.take(np.argsort(customers.arrival, kind="stable"))
         self._truth = Forecast.of([self._customers], "the run itself")
-        self._replanner = Replanner(settings, seed, looks_ahead=True)
+        self._rolling = RollingPolicy(settings, seed, looks_ahead=True)
         self._idle = IdlePrices()
         self._idle.meet(customers, network.menu)
         self._solution: Solution | None = None
@@ -62,7 +62,7 @@ class Hindsight:
             return replace(posting, notes=notes)
         window = view.period, view.period + view.network.periods, view.full_horizon
         knowing = replace(view, forecast_size=1, forecast=lambda i: self._truth.window(i, *window))
-        posting = self._replanner.post(knowing)
+        posting = self._rolling.post(knowing)
         return replace(posting, notes=(*notes, REPLANNED, *posting.notes))
 
     def _solve(self, view: View) -> tuple[Solution, tuple[str, ...]]:

@@ -10,9 +10,9 @@ from typing import Any
 from agents.errors import InputError, suggest
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import DemandResponse, Information, Policy
-from agents.pricing.customers import Customers
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
 from agents.pricing.methods import check_settings
-from agents.pricing.network import Network
 
 WholeRun = Callable[[], tuple[Network, Customers, tuple[DemandResponse, ...]]]
 
@@ -54,8 +54,8 @@ def choose_policy(settings: ProviderSettings, seed: int, whole_run: WholeRun) ->
     if name in ("day-ahead", "flat", "time-of-use") or (name, information) == ("dpev", "posted"):
         return _posted_policy(name, settings)
 
-    from agents.policies.declared import Replanner
-    from agents.policies.yardsticks import Hindsight, Static
+    from agents.policies.baselines import Hindsight, Static
+    from agents.policies.declared.rolling import RollingPolicy
 
     if name == "static":
         return ChosenPolicy(Static(), name, "declared", _sentence(name), managed=False)
@@ -63,12 +63,12 @@ def choose_policy(settings: ProviderSettings, seed: int, whole_run: WholeRun) ->
         return ChosenPolicy(
             Hindsight(settings, seed, *whole_run()), name, "declared", _sentence(name)
         )
-    replanner = Replanner(settings, seed, looks_ahead=name == "dpev")
-    return ChosenPolicy(replanner, name, "declared", _sentence(name.replace("dpev", "declared")))
+    rolling = RollingPolicy(settings, seed, looks_ahead=name == "dpev")
+    return ChosenPolicy(rolling, name, "declared", _sentence(name.replace("dpev", "declared")))
 
 
 def _posted_policy(name: str, settings: ProviderSettings) -> ChosenPolicy:
-    from agents.policies.posted import FixedTariff, PriceBoard
+    from agents.policies.posted.boards import FixedTariff, PriceBoard
 
     policy: Policy
     if name in ("dpev", "day-ahead"):

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from agents.pricing.customers import Customers
+from agents.pricing.core.customers import Customers
 
 
 @dataclass(frozen=True, eq=False)

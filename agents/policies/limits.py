@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from agents.policies.view import DemandResponse
-from agents.pricing.arrays import Floats
-from agents.pricing.network import Network
+from agents.pricing.core.arrays import Floats
+from agents.pricing.core.network import Network
 from agents.pricing.solution import Solution
 from agents.pricing.verify import within_limits
 
@@ -30,7 +30,7 @@ def can_keep(network: Network, booked_energy: Floats) -> bool:
         return True
     if not supply.battery_energy.any():
         return False
-    from agents.pricing.dispatch import best_dispatch
+    from agents.pricing.milp.dispatch import best_dispatch
 
     free = np.zeros(network.billing_periods)
     return best_dispatch(network, booked_energy, free, free) is not None

@@ -8,8 +8,8 @@ import numpy as np
 
 from agents.errors import InputError
 from agents.policies.view import Posting, View
-from agents.pricing.arrays import Bools, Floats, Ints
-from agents.pricing.problem import CLOSED
+from agents.pricing.core.arrays import Bools, Floats, Ints
+from agents.pricing.core.problem import CLOSED
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from agents.policies.view import Information, Policy
-from agents.pricing.problem import Options
+from agents.pricing.core.problem import Options
 
 
 @dataclass(frozen=True)

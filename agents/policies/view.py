@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
-from agents.pricing.arrays import Floats, Ints
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network
+from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
 
 Information = Literal["declared", "posted"]
 

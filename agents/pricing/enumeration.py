@@ -11,10 +11,10 @@ import numpy as np
 from scipy.optimize import linprog
 
 from agents.errors import InputError
-from agents.pricing.arrays import Floats, Ints
-from agents.pricing.choice import COMPETITOR
-from agents.pricing.deadline import Deadline
-from agents.pricing.problem import CLOSED, Attempt, Dispatch, Options, Plan, Problem
+from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import CLOSED, Attempt, Dispatch, Options, Plan, Problem
 
 MAX_CELLS = 20_000_000  # price lists or settlements, times the numbers that describe one
 MAX_OUTCOMES = 100_000  # distinct sets of choices
@@ -86,9 +86,9 @@ def _settlements(problem: Problem, prices: Ints) -> tuple[Ints, Ints]:
     for first, last in itertools.pairwise(customers.list_start):
         entries = np.arange(first, last)
         price = prices[:, problem.list_offer[entries]]
-        appeal = np.where(price == CLOSED, -1, problem.appeal[entries, price])
-        appeal = np.column_stack((appeal, np.zeros(len(prices), np.int64)))
-        is_best = (appeal == appeal.max(axis=1, keepdims=True))[listing]
+        utility = np.where(price == CLOSED, -1, problem.utility[entries, price])
+        utility = np.column_stack((utility, np.zeros(len(prices), np.int64)))
+        is_best = (utility == utility.max(axis=1, keepdims=True))[listing]
         _refuse_over(is_best.sum(), MAX_CELLS // len(customers), "ways to settle ties")
         row, answer = np.nonzero(is_best)
         listing = listing[row]

@@ -13,17 +13,17 @@ from typing import Any
 import numpy as np
 
 from agents.errors import InputError, suggest
-from agents.pricing.instance import Instance
-from agents.pricing.instance_file import parse_instance, read_instance
-from agents.pricing.problem import CLOSED, Attempt, Options, Plan, Problem
+from agents.pricing.core.instance import Instance
+from agents.pricing.core.problem import CLOSED, Attempt, Options, Plan, Problem
+from agents.pricing.files.reading import parse_instance, read_instance
 from agents.pricing.solution import Solution
-from agents.pricing.verify import VerificationError, appeals_at, verify
+from agents.pricing.verify import VerificationError, utilities_at, verify
 
 # Modules are imported on demand, so that one method never pays for another's libraries.
 _METHODS = {
-    "auto": ("auto", "solve_auto"),
+    "auto": ("exact.auto", "solve_auto"),
     "search": ("search", "solve_search"),
-    "exact": ("exact", "solve_exact"),
+    "exact": ("exact.proof", "solve_exact"),
     "sl": ("paper.methods", "solve_single_level"),
     "kkt-bigm": ("paper.methods", "solve_kkt_bigm"),
     "kkt-sos1": ("paper.methods", "solve_kkt_sos1"),
@@ -110,8 +110,8 @@ def solve_problem(problem: Problem, method: str, options: Options) -> Solution:
 
 def _reopened(problem: Problem, plan: Plan) -> Plan:
     """Give the top price to each closed offer where it would draw nobody away."""
-    _, best = appeals_at(problem, plan.price)
-    tempts = problem.appeal[:, -1] > best[problem.customers.list_owner]
+    _, best = utilities_at(problem, plan.price)
+    tempts = problem.utility[:, -1] > best[problem.customers.list_owner]
     harmless = np.bincount(problem.list_offer[tempts], minlength=problem.offers) == 0
     top = len(problem.network.menu) - 1
     return replace(plan, price=np.where((plan.price == CLOSED) & harmless, top, plan.price))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.pricing.problem import CLOSED, Plan, Problem
+from agents.pricing.core.problem import CLOSED, Plan, Problem
 from agents.pricing.verify import Figures
 
 

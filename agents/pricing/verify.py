@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints
-from agents.pricing.choice import COMPETITOR
-from agents.pricing.network import Network
-from agents.pricing.problem import CLOSED, Dispatch, Plan, Problem
+from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.network import Network
+from agents.pricing.core.problem import CLOSED, Dispatch, Plan, Problem
 
 TOLERANCE = 1e-6  # on plugs and energy; money and ties are exact
 
@@ -58,13 +58,13 @@ def within_limits(network: Network, bought: Floats) -> bool:
     return all((used <= limit + TOLERANCE * (1 + used)).all() for used, limit in pairs)
 
 
-def appeals_at(problem: Problem, price: Ints) -> tuple[Ints, Ints]:
-    """Each entry's appeal at these prices, and each customer's best, the competitor included."""
+def utilities_at(problem: Problem, price: Ints) -> tuple[Ints, Ints]:
+    """Each entry's utility at these prices, and each customer's best, the competitor included."""
     listed = price[problem.list_offer]
-    appeal = np.where(listed == CLOSED, -1, problem.appeal[np.arange(len(listed)), listed])
+    utility = np.where(listed == CLOSED, -1, problem.utility[np.arange(len(listed)), listed])
     best = np.zeros(len(problem.customers), np.int64)
-    np.maximum.at(best, problem.customers.list_owner, appeal)
-    return appeal, best
+    np.maximum.at(best, problem.customers.list_owner, utility)
+    return utility, best
 
 
 def _check_choices(problem: Problem, plan: Plan) -> None:
@@ -75,8 +75,8 @@ def _check_choices(problem: Problem, plan: Plan) -> None:
     _require(plan.price >= (CLOSED if network.closure else 0), "an offer has no price")
     listed = (start[:-1] <= plan.choice) & (plan.choice < start[1:])
     _require(listed | (plan.choice == COMPETITOR), "a customer buys off their list")
-    appeal, best = appeals_at(problem, plan.price)
-    chosen = np.append(appeal, 0)[plan.choice]
+    utility, best = utilities_at(problem, plan.price)
+    chosen = np.append(utility, 0)[plan.choice]
     _require(chosen == best, "a customer has a better answer")
 
 

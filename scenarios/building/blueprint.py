@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from agents.policies.settings import ProviderSettings
-from agents.pricing.network import Network
+from agents.pricing.core.network import Network
 from scenarios.building.events import demand_response, disturbances
 from scenarios.building.solar import solar_forecast
 from scenarios.building.walk_ins import WalkInModel
@@ -13,7 +13,7 @@ from scenarios.clock import Calendar, Clock
 from scenarios.demand.sources import Demand, with_errors
 from scenarios.notes import Notes
 from scenarios.settings.schema import Settings
-from simulator.market import Market, Units
+from simulator.market.inputs import Market, Units
 
 
 @dataclass(eq=False)

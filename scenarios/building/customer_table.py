@@ -1,6 +1,6 @@
 """Customers from a spreadsheet, with their own lists and budgets."""
 
-from agents.pricing.customers import Customers
+from agents.pricing.core.customers import Customers
 from scenarios.clock import Calendar
 from scenarios.data_files import DataFiles
 from scenarios.demand.sources import GivenDemand

@@ -10,9 +10,9 @@ from scenarios.data_files import DataFiles
 from scenarios.demand.charge_log import ChargeLog, date_of, day_of, read_charge_log
 from scenarios.demand.daily import ModelledDemand
 from scenarios.demand.families import stations_for
-from scenarios.demand.layout import Layout
 from scenarios.demand.logged import LoggedDemand, Pool
 from scenarios.demand.segments import drawn_traits, drivers_of, segments_of
+from scenarios.geography import Layout
 from scenarios.notes import Notes, SettingError, a_few
 from scenarios.settings.demand import FILE_OPTIONS
 from scenarios.settings.fields import MAX_CUSTOMERS

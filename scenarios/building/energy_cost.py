@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.pricing.arrays import Floats
+from agents.pricing.core.arrays import Floats
 from scenarios.building.series import over_run
 from scenarios.clock import Calendar
 from scenarios.data_files import DataFiles

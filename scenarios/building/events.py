@@ -9,7 +9,7 @@ from scenarios.clock import Clock
 from scenarios.notes import SettingError, counted
 from scenarios.settings.schema import Settings
 from scenarios.settings.supply import Event, Spell
-from simulator.market import Disturbances, Outage
+from simulator.market.inputs import Disturbances, Outage
 
 MAX_OCCURRENCES = 100_000
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from agents.errors import InputError, suggest
 from agents.pricing import Instance, read_instance
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
 from scenarios.building.blueprint import Blueprint, filled
 from scenarios.building.supply import equip
 from scenarios.building.walk_ins import walk_in_model

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.pricing.network import Network, Supply
+from agents.pricing.core.network import Network, Supply
 from scenarios.building import customers, stations
 from scenarios.building.blueprint import Blueprint, filled
 from scenarios.building.customer_table import tabled_demand

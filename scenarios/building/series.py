@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from agents.errors import InputError
-from agents.pricing.arrays import Floats
+from agents.pricing.core.arrays import Floats
 from scenarios.clock import Calendar
 from scenarios.notes import Notes
 

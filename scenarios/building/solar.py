@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agents.pricing.arrays import Floats
+from agents.pricing.core.arrays import Floats
 from scenarios.building.names import StationNumbers
 from scenarios.building.series import over_run
 from scenarios.clock import Calendar, Clock
@@ -12,7 +12,7 @@ from scenarios.data_files import DataFiles
 from scenarios.notes import Notes
 from scenarios.settings.demand import FILE_OPTIONS
 from scenarios.settings.supply import SolarSettings, Station
-from simulator.market import random_stream
+from simulator.market.inputs import random_stream
 
 _READER_OPTIONS = {*FILE_OPTIONS, "date_order", "unit"}
 _SAMPLES = 6  # of the sun's height within a period

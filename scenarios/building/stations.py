@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Ints
+from agents.pricing.core.arrays import Ints
 from scenarios.building.names import StationNumbers, spelling
 from scenarios.clock import Calendar
 from scenarios.data_files import DataFiles
 from scenarios.demand.charge_log import ChargeLog
-from scenarios.demand.layout import Layout, nearest, numbered, on_globe, random_town
+from scenarios.geography import Layout, nearest, numbered, on_globe, random_town
 from scenarios.notes import Notes, SettingError, a_few
 from scenarios.settings.checking import checked
 from scenarios.settings.demand import FILE_OPTIONS
 from scenarios.settings.supply import Station, StationSettings
-from simulator.market import random_stream
+from simulator.market.inputs import random_stream
 
 DEFAULT_PLUGS = 4
 

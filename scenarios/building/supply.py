@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from agents.pricing.network import Supply
+from agents.pricing.core.network import Supply
 from scenarios.building.names import StationNumbers
 from scenarios.clock import Clock
 from scenarios.settings.schema import Settings

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network
+from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
 from scenarios.building.names import StationNumbers
 from scenarios.clock import Clock
 from scenarios.demand.drivers import periods_of, rounded
 from scenarios.notes import SettingError
 from scenarios.settings.fields import MAX_CUSTOMERS
 from scenarios.settings.schema import Settings
-from simulator.market import WalkIns, random_stream
+from simulator.market.inputs import WalkIns, random_stream
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,17 @@ from typing import Annotated, Any
 import typer
 
 from agents.errors import InputError, NoSolutionError
-from scenarios.cli import compare, export, generate, init, inspect, run, solve, study, sweep
+from scenarios.cli.commands import (
+    compare,
+    export,
+    generate,
+    init,
+    inspect,
+    run,
+    solve,
+    study,
+    sweep,
+)
 from scenarios.cli.output import BAD_INPUT, INTERRUPTED, NO_SOLUTION, tell
 
 app = typer.Typer(

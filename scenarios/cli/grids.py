@@ -54,7 +54,7 @@ def run_and_print(
     as_json: bool,
     **choices: Any,
 ) -> None:
-    from scenarios.sweeps.launch import run_grid
+    from scenarios.experiments.sweeps.launch import run_grid
 
     choices["k"] = _numbers(choices["k"])
     for name in ("policy", "information", "method"):

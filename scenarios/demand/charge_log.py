@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.core.arrays import Floats, Ints
 from scenarios.clock import Calendar
 from scenarios.demand.drivers import periods_of
 

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from agents.policies.forecast import Forecast
-from agents.pricing.arrays import Ints
-from agents.pricing.customers import Customers
+from agents.pricing.core.arrays import Ints
+from agents.pricing.core.customers import Customers
 from scenarios.clock import Calendar
 from scenarios.demand.drivers import Day, Drivers, from_period_zero, periods_of
 from scenarios.notes import counted
-from simulator.market import random_stream
+from simulator.market.inputs import random_stream
 
 DrawDay = Callable[[np.random.Generator, int], Customers]
 

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints, Names, starts_of
-from agents.pricing.customers import Customers
-from scenarios.demand.layout import Layout
+from agents.pricing.core.arrays import Floats, Ints, Names, starts_of
+from agents.pricing.core.customers import Customers
 from scenarios.demand.lists import Lists, nearby_lists, scattered_lists, shifts_needed
+from scenarios.geography import Layout
 
 _NEVER = np.iinfo(np.int64).max
 

@@ -5,8 +5,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from agents.pricing.instance import Instance
-from agents.pricing.network import Network, Supply
+from agents.pricing.core.instance import Instance
+from agents.pricing.core.network import Network, Supply
 from scenarios.demand.drivers import (
     Day,
     Drivers,
@@ -16,10 +16,10 @@ from scenarios.demand.drivers import (
     rounded,
     two_humps,
 )
-from scenarios.demand.layout import NEIGHBOURS, Layout, nearest, numbered, random_town
+from scenarios.geography import NEIGHBOURS, Layout, nearest, numbered, random_town
 from scenarios.settings import fields as f
 from scenarios.settings.fields import Section, key
-from simulator.market import random_stream
+from simulator.market.inputs import random_stream
 
 PLUG_PERIODS = 1.5  # on offer for each one that customers ask for
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Ints
+from agents.pricing.core.arrays import Bools, Ints
 
 _REDRAWS = 30
 _BLOCK = 20_000  # customers at a time, which bounds the memory that long lists take

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from agents.policies.forecast import Forecast
-from agents.pricing.arrays import Floats, Ints
-from agents.pricing.customers import Customers
+from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.customers import Customers
 from scenarios.demand.charge_log import ChargeLog, date_of, day_of, on_weekend
 from scenarios.demand.daily import DailyDemand, id_prefix
 from scenarios.demand.drivers import Charges, periods_of

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenarios.demand.drivers import Drivers, Segment, two_humps
-from scenarios.demand.layout import Layout
+from scenarios.geography import Layout
 from scenarios.notes import spanned
 from scenarios.settings.demand import DemandSettings, SegmentSettings
 

@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from agents.policies.forecast import Forecast
-from agents.pricing.customers import Customers
+from agents.pricing.core.customers import Customers
 from scenarios.settings.demand import ForecastSettings
-from simulator.market import random_stream
+from simulator.market.inputs import random_stream
 
 _ERROR_STREAM = 1 << 20  # beyond the number of any sample
 

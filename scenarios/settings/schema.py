@@ -20,7 +20,7 @@ from scenarios.settings.supply import (
     Spell,
     StationSettings,
 )
-from simulator.market import Disturbances, Outage
+from simulator.market.inputs import Disturbances, Outage
 
 FORMAT = "dpev-scenario/1"
 DEFAULT_MENU = (0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6)

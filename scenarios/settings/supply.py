@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from scenarios.demand.layout import NEIGHBOURS
+from scenarios.geography import NEIGHBOURS
 from scenarios.settings import fields as f
 from scenarios.settings.demand import FromFile, FromTimedFile
 from scenarios.settings.fields import Section, key

@@ -9,12 +9,12 @@ import numpy as np
 from agents.customer import Customer
 from agents.errors import InputError
 from agents.policies.posting_check import Terms
-from agents.pricing.arrays import Ints
-from agents.pricing.choice import COMPETITOR
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network
+from agents.pricing.core.arrays import Ints
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
 from agents.pricing.verify import TOLERANCE
-from simulator.ledger import Outcome
+from simulator.market.ledger import Outcome
 
 
 class Offer(NamedTuple):
@@ -24,7 +24,7 @@ class Offer(NamedTuple):
     price: float  # NaN if closed
 
 
-class Desk:
+class Booking:
     def __init__(self, network: Network, terms: Terms, free: Ints, managed: bool) -> None:
         """`free` is the plugs not spoken for, by [station, period from now]."""
         self._terms, self._managed = terms, managed

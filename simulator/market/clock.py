@@ -7,7 +7,7 @@ import numpy as np
 import simpy
 from simpy.events import EventPriority
 
-from agents.pricing.arrays import Floats, Ints, add_up, spread
+from agents.pricing.core.arrays import Floats, Ints, add_up, spread
 
 TICK = 2.0**-20  # minutes. Sums of whole ticks are exact, so equal times stay equal.
 

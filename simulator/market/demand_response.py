@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from agents.policies.view import DemandResponse
-from agents.pricing.arrays import Floats
-from simulator.energy import exceeds
-from simulator.ledger import Ledger
+from agents.pricing.core.arrays import Floats
+from simulator.market.energy import exceeds
+from simulator.market.ledger import Ledger
 
 
 def event_limits(events: Sequence[DemandResponse], periods: int) -> Floats:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Floats, Ints
-from simulator.clock import TICK, in_ticks, period_length
-from simulator.market import Market, random_stream
+from agents.pricing.core.arrays import Bools, Floats, Ints
+from simulator.market.clock import TICK, in_ticks, period_length
+from simulator.market.inputs import Market, random_stream
 
 DAY_MINUTES = 1440
 _BOOKERS, _WALK_INS, _FAILURES = range(3)
 
 
 @dataclass(frozen=True, eq=False)
-class Habits:
+class Behaviour:
     """[customer], with the walk-ins last. Times are in minutes."""
 
     walk_in: Bools
@@ -35,7 +35,7 @@ class Outages:
     planned: Bools
 
 
-def draw_habits(market: Market, seed: int) -> Habits:
+def draw_behaviour(market: Market, seed: int) -> Behaviour:
     rates, period = market.disturbances, period_length(market.network.period_minutes)
     draws = _uniforms(market.customers.arrival, seed, _BOOKERS)
     delay = _lengths(draws[:, 0] < rates.late_share, draws[:, 1], rates.late_minutes)
@@ -48,7 +48,7 @@ def draw_habits(market: Market, seed: int) -> Habits:
         lengths = np.maximum(in_ticks(walk_ins.charge_minutes), TICK)
         charge_minutes = np.concatenate((charge_minutes, lengths))
     walk_in = np.arange(len(draws)) >= len(market.customers)
-    return Habits(
+    return Behaviour(
         walk_in=walk_in,
         no_show=(draws[:, 2] < rates.no_show_share) & ~walk_in,
         delay=delay,

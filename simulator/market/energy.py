@@ -3,10 +3,10 @@
 import numpy as np
 
 from agents.policies.posting_check import Terms
-from agents.pricing.arrays import Bools, Floats
-from agents.pricing.network import Network
+from agents.pricing.core.arrays import Bools, Floats
+from agents.pricing.core.network import Network
 from agents.pricing.verify import TOLERANCE
-from simulator.ledger import Ledger
+from simulator.market.ledger import Ledger
 
 
 def exceeds(power: Floats, limit: Floats | float) -> Bools:

@@ -10,9 +10,9 @@ import pandas as pd
 from agents.policies.forecast import Forecast
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import DemandResponse
-from agents.pricing.arrays import Floats
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network
+from agents.pricing.core.arrays import Floats
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
 
 _STREAMS = ("network", "demand", "forecast", "disturbances", "search", "walk_ins", "weather")
 

@@ -4,11 +4,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Floats, Ints, add_up
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network
-from simulator.clock import period_length
-from simulator.disturbances import Habits
+from agents.pricing.core.arrays import Bools, Floats, Ints, add_up
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
+from simulator.market.clock import period_length
+from simulator.market.disturbances import Behaviour
 
 
 class Outcome(IntEnum):
@@ -30,8 +30,8 @@ UNDECIDED = -1
 class Ledger:
     """Minutes are infinite until the thing has happened. Amounts by slot are energy."""
 
-    def __init__(self, network: Network, customers: Customers, habits: Habits) -> None:
-        self.network, self.customers, self.habits = network, customers, habits
+    def __init__(self, network: Network, customers: Customers, behaviour: Behaviour) -> None:
+        self.network, self.customers, self.behaviour = network, customers, behaviour
         self.period_minutes = period_length(network.period_minutes)
         self.periods = 0  # how many are closed
         self.current = np.zeros(0, np.int64)  # customers who have arrived and are not yet gone
@@ -78,7 +78,7 @@ class Ledger:
         period = self.periods
         start, end = period * self.period_minutes, (period + 1) * self.period_minutes
         cars = self.current[self.plugged[self.current] < end]
-        plugged, length = self.plugged[cars], self.habits.charge_minutes[cars]
+        plugged, length = self.plugged[cars], self.behaviour.charge_minutes[cars]
         energy = self.customers.energy[cars]
         minutes = np.maximum(np.minimum(plugged + length, end) - np.maximum(plugged, start), 0)
         drawn = add_up(self.station[cars], energy * (minutes / length), len(self.drawn))
@@ -101,7 +101,7 @@ class Ledger:
 
     @property
     def has_charges_to_finish(self) -> bool:
-        ends = self.plugged[self.current] + self.habits.charge_minutes[self.current]
+        ends = self.plugged[self.current] + self.behaviour.charge_minutes[self.current]
         return bool((ends > self.periods * self.period_minutes).any())
 
     def gains(self, k: float, start: int = 0) -> Floats:

@@ -14,20 +14,20 @@ from agents.errors import InputError
 from agents.policies.catalog import POLICIES, ChosenPolicy
 from agents.policies.forecast import on_sale
 from agents.policies.posting_check import Terms
-from agents.pricing.arrays import Ints
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network
+from agents.pricing.core.arrays import Ints
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
 from agents.provider import Provider
-from simulator.clock import Moment, Turn
-from simulator.demand_response import Events
-from simulator.desk import Desk, Offer
-from simulator.disturbances import Habits, draw_habits, draw_outages
-from simulator.energy import EnergySystem
-from simulator.ledger import Ledger
-from simulator.market import Market
-from simulator.outlook import Outlook
-from simulator.plugs import open_stations
-from simulator.visits import Visits
+from simulator.market.booking import Booking, Offer
+from simulator.market.clock import Moment, Turn
+from simulator.market.demand_response import Events
+from simulator.market.disturbances import Behaviour, draw_behaviour, draw_outages
+from simulator.market.energy import EnergySystem
+from simulator.market.inputs import Market
+from simulator.market.ledger import Ledger
+from simulator.market.observation import Observer
+from simulator.market.plugs import open_stations
+from simulator.market.visits import Visits
 
 
 class MarketModel(mesa.Model):
@@ -40,10 +40,10 @@ class MarketModel(mesa.Model):
         self.provider = Provider(self, chosen.policy, chosen.name, built_in)
         self.competitor = Competitor(self, market.competitor_price)
 
-        habits, self.outages = draw_habits(market, seed), draw_outages(market, seed)
+        behaviour, self.outages = draw_behaviour(market, seed), draw_outages(market, seed)
         everyone = self.competitor.compete_for(market.everyone)
-        network = _with_time_to_finish(market, everyone, habits)
-        self.ledger = Ledger(network, everyone, habits)
+        network = _with_time_to_finish(market, everyone, behaviour)
+        self.ledger = Ledger(network, everyone, behaviour)
         self.energy = EnergySystem(network, market.network.periods - 1)
         self.events = Events(market.events, market.network.periods)
         self.clock = simpy.Environment()
@@ -52,7 +52,7 @@ class MarketModel(mesa.Model):
         )
         patience = market.disturbances.patience_minutes
         self._visits = Visits(self.clock, self.stations, self.ledger, self.competitor, patience)
-        self._outlook = Outlook(market, chosen.information, self.ledger, self.outages)
+        self._observer = Observer(market, chosen.information, self.ledger, self.outages)
         self._by_arrival = np.argsort(everyone.arrival, kind="stable")
         self._first_arrival = np.searchsorted(
             everyone.arrival[self._by_arrival], np.arange(network.periods + 1)
@@ -91,22 +91,22 @@ class MarketModel(mesa.Model):
     def _open_period(self) -> None:
         ledger, period = self.ledger, self.ledger.periods
         numbers = self._by_arrival[self._first_arrival[period] : self._first_arrival[period + 1]]
-        walk_in = ledger.habits.walk_in[numbers]
+        walk_in = ledger.behaviour.walk_in[numbers]
         self._bookers, self._walk_ins = numbers[~walk_in], numbers[walk_in]
         self._arrivals = ledger.customers.take(self._bookers)
-        self.view, self._free = self._outlook.look(
+        self.view, self._free = self._observer.look(
             self._arrivals, self.energy.charge, self.events.announced(period)
         )
 
     def _sell(self, terms: Terms) -> None:
         ledger, network, period = self.ledger, self.market.network, self.ledger.periods
         ledger.posted.append(terms.price.astype(np.min_scalar_type(-len(network.menu))))
-        desk = Desk(network, terms, self._free, self.chosen.managed)
+        booking = Booking(network, terms, self._free, self.chosen.managed)
         horizon = self.market.horizon if self.chosen.managed else network.periods
         listed = on_sale(self._arrivals, network.periods, horizon).shifted(-period)
         agents = self._agents_for(self._bookers)
         try:
-            sales = desk.sell(agents, listed)
+            sales = booking.sell(agents, listed)
         except InputError as error:
             raise self.provider.fault(period, str(error)) from None
         for agent, sale in zip(agents, sales, strict=True):
@@ -116,7 +116,7 @@ class MarketModel(mesa.Model):
                 self._visits.lose(agent, sale)
         stations = ledger.customers.list_station[ledger.customers.list_start[self._walk_ins]]
         for agent, station in zip(self._agents_for(self._walk_ins), stations.tolist(), strict=True):
-            self._visits.expect_walk_in(agent, station, desk)
+            self._visits.expect_walk_in(agent, station, booking)
         ledger.admit(np.concatenate((self._bookers, self._walk_ins)))
 
     def _agents_for(self, numbers: Ints) -> list[Customer]:
@@ -134,11 +134,11 @@ class MarketModel(mesa.Model):
         self.events.settle(ledger)
 
 
-def _with_time_to_finish(market: Market, everyone: Customers, habits: Habits) -> Network:
+def _with_time_to_finish(market: Market, everyone: Customers, behaviour: Behaviour) -> Network:
     """The network with its last period repeated, without sun, for as long as a charge may last."""
     network = market.network
     owner, minutes = everyone.list_owner, network.period_minutes
-    stay = habits.delay + market.disturbances.patience_minutes + habits.charge_minutes
+    stay = behaviour.delay + market.disturbances.patience_minutes + behaviour.charge_minutes
     latest = (everyone.list_period + stay[owner] / minutes).max(initial=0)
     extra = max(math.ceil(latest) + 1 - network.periods, 0)
 

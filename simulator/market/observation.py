@@ -10,18 +10,18 @@ import numpy as np
 from agents.competitor import facing_tariff
 from agents.policies.forecast import Forecast, on_sale
 from agents.policies.view import DemandResponse, Information, View
-from agents.pricing.arrays import Floats, Ints
-from agents.pricing.customers import Customers
-from simulator.clock import by_slot
-from simulator.disturbances import DAY_MINUTES, Outages
-from simulator.ledger import Ledger
-from simulator.market import Market
+from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.customers import Customers
+from simulator.market.clock import by_slot
+from simulator.market.disturbances import DAY_MINUTES, Outages
+from simulator.market.inputs import Market
+from simulator.market.ledger import Ledger
 
 _Record = TypeVar("_Record")
 FORECAST_TRUST = 0.03  # the share of a day's sun that must be seen to weigh as much as its forecast
 
 
-class Outlook:
+class Observer:
     def __init__(
         self, market: Market, information: Information, ledger: Ledger, outages: Outages
     ) -> None:
@@ -101,7 +101,7 @@ class Outlook:
         station, plugged = ledger.station[cars], ledger.plugged[cars] / ledger.period_minutes
         due = np.maximum(ledger.slot_period[cars], now)
         start = np.where(np.isfinite(plugged), plugged, due) - now
-        length = ledger.habits.charge_minutes[cars] / ledger.period_minutes
+        length = ledger.behaviour.charge_minutes[cars] / ledger.period_minutes
         rate = ledger.customers.energy[cars] / length
         energy = by_slot(station, start, start + length, spots.shape, rate)
         held = by_slot(station, start, np.maximum(np.ceil(start + length), 1), spots.shape)

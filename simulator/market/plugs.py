@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import simpy
 
-from agents.pricing.arrays import Ints
-from simulator.clock import Moment, Turn
-from simulator.disturbances import Outages
+from agents.pricing.core.arrays import Ints
+from simulator.market.clock import Moment, Turn
+from simulator.market.disturbances import Outages
 
 BOOKED, WALK_IN = 0, 1  # priorities in the queue
 

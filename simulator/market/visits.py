@@ -7,10 +7,10 @@ import simpy
 
 from agents.competitor import Competitor
 from agents.customer import Customer
-from simulator.clock import Moment, Turn, in_ticks
-from simulator.desk import Desk, Offer
-from simulator.ledger import Ledger, Outcome
-from simulator.plugs import BOOKED, WALK_IN, Plugs
+from simulator.market.booking import Booking, Offer
+from simulator.market.clock import Moment, Turn, in_ticks
+from simulator.market.ledger import Ledger, Outcome
+from simulator.market.plugs import BOOKED, WALK_IN, Plugs
 
 Process = Generator[simpy.Event, Any, None]
 
@@ -25,7 +25,7 @@ class Visits:
         patience_minutes: float,
     ) -> None:
         self._clock, self._stations, self._ledger = clock, stations, ledger
-        self._competitor, self._habits = competitor, ledger.habits
+        self._competitor, self._habits = competitor, ledger.behaviour
         self._patience = float(in_ticks(patience_minutes))
 
     def expect(self, customer: Customer, offer: Offer) -> None:
@@ -33,8 +33,8 @@ class Visits:
         self._ledger.book(customer.number, offer.station, period, offer.rank, offer.price)
         self._clock.process(self._keep_booking(customer, offer.station, period))
 
-    def expect_walk_in(self, customer: Customer, station: int, desk: Desk) -> None:
-        self._clock.process(self._walk_in(customer, station, self._ledger.periods, desk))
+    def expect_walk_in(self, customer: Customer, station: int, booking: Booking) -> None:
+        self._clock.process(self._walk_in(customer, station, self._ledger.periods, booking))
 
     def lose(self, customer: Customer, cause: Outcome) -> None:
         self._ledger.decide(customer.number, cause, self._clock.now)
@@ -53,16 +53,16 @@ class Visits:
             yield self._coming(customer, period)
             yield from self._charge(customer, self._stations[station], BOOKED)
 
-    def _walk_in(self, customer: Customer, station: int, period: int, desk: Desk) -> Process:
+    def _walk_in(self, customer: Customer, station: int, period: int, booking: Booking) -> Process:
         yield self._coming(customer, period)
-        plugs, offer = self._stations[station], desk.sell_to_walk_in(customer, station)
+        plugs, offer = self._stations[station], booking.sell_to_walk_in(customer, station)
         if offer is None:
             self.lose(customer, Outcome.PRICED_OUT if plugs.has_free_plug else Outcome.NO_ROOM)
             return
         self._ledger.book(customer.number, station, period, offer.rank, offer.price)
         yield from self._charge(customer, plugs, WALK_IN)
         if self._ledger.outcome[customer.number] == Outcome.GAVE_UP:
-            desk.take_back(customer, offer)
+            booking.take_back(customer, offer)
 
     def _charge(self, customer: Customer, plugs: Plugs, priority: int) -> Process:
         clock, ledger, number = self._clock, self._ledger, customer.number

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from simulator.plots import style
 from simulator.plots.timeline import Timeline, shown_periods
-from simulator.run import Run
+from simulator.results.record import Results
 
 
 class Fate(NamedTuple):
@@ -29,7 +29,7 @@ FATES = {
 }
 
 
-def fates(run: Run) -> pd.Series:
+def fates(run: Results) -> pd.Series:
     """Each customer's outcome, with the served told apart by how far they moved."""
     customers = run.customers
     fate = np.select(
@@ -44,7 +44,7 @@ def fates(run: Run) -> pd.Series:
     return pd.Series(fate, index=customers.index, dtype="str")
 
 
-def outcomes(run: Run) -> go.Figure:
+def outcomes(run: Results) -> go.Figure:
     """Customers by when they arrived and by what became of them."""
     days = math.ceil(shown_periods(run) * run.summary["period_minutes"] / 1440)
     time, fate = Timeline(run, 200 if days <= 8 else min(days, 200)), fates(run)

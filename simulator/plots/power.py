@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from simulator.plots import style
 from simulator.plots.labels import number, plain, with_unit
 from simulator.plots.timeline import Timeline
-from simulator.run import Run
+from simulator.results.record import Results
 
 _LIMITS = {
     "grid_limit": ("Grid limit", style.INK),
@@ -14,7 +14,7 @@ _LIMITS = {
 }
 
 
-def load(run: Run) -> go.Figure:
+def load(run: Results) -> go.Figure:
     """Load on the grid, with its peak, the static load and any limits."""
     time, periods = Timeline(run), run.periods
     figure = _load_figure(run, time.axis("highest"))
@@ -42,7 +42,7 @@ def load(run: Run) -> go.Figure:
     return figure
 
 
-def mean_day(run: Run) -> go.Figure:
+def mean_day(run: Results) -> go.Figure:
     """Load and static load by local hour, as means over a run's days."""
     periods = run.periods.iloc[: run.summary["regular_periods"]]
     means = periods.groupby(periods["hour"].astype(int))[["static_load", "load"]].mean()
@@ -52,7 +52,7 @@ def mean_day(run: Run) -> go.Figure:
     return figure.update_layout(height=320, xaxis_showgrid=False)
 
 
-def _load_figure(run: Run, axis: dict[str, object]) -> go.Figure:
+def _load_figure(run: Results, axis: dict[str, object]) -> go.Figure:
     title = plain(with_unit("Load", run.summary["units"]["power"]))
     yaxis = {"title": title, "rangemode": "tozero", "hoverformat": ",.1f"}
     return style.figure(380, xaxis=axis, yaxis=yaxis, hovermode="x unified")
@@ -75,7 +75,7 @@ def _add_loads(figure: go.Figure, x: list[str], static: np.ndarray, actual: np.n
         )
 
 
-def energy(run: Run) -> go.Figure:
+def energy(run: Results) -> go.Figure:
     """Grid import, solar used and curtailed, and the batteries' flow and charge."""
     time, periods, units = Timeline(run, 200), run.periods, run.summary["units"]
     hours, capacity = run.summary["period_minutes"] / 60, run.summary["supply"]["battery_capacity"]

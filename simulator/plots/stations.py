@@ -7,11 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from agents.errors import InputError
-from agents.pricing.arrays import Floats, Ints, add_up
+from agents.pricing.core.arrays import Floats, Ints, add_up
 from simulator.plots import style
 from simulator.plots.labels import plain, price_unit, with_unit
 from simulator.plots.timeline import Timeline, shown_periods
-from simulator.run import Run
+from simulator.results.record import Results
 
 MOST_ROWS, NAMED_ROWS = 40, 30
 _MOST_COLUMNS = 800
@@ -22,7 +22,7 @@ _MOST_POSTINGS = 100  # a 25-hour day of quarter hours
 class Rows:
     """A row for each station. With too many, the busiest have their own and the rest share."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Results) -> None:
         drawn = run.occupancy.groupby("station", sort=False)["charging_load"].sum()
         count = len(drawn)
         self.grouped = count > MOST_ROWS
@@ -63,7 +63,7 @@ class Rows:
         }
 
 
-def prices(run: Run) -> go.Figure:
+def prices(run: Results) -> go.Figure:
     """The last price at which each slot was on sale. A slot that never was is blank."""
     rows, time = Rows(run), Timeline(run, _MOST_COLUMNS)
     parts = (run.prices.iloc[at : at + _PART_ROWS] for at in range(0, len(run.prices), _PART_ROWS))
@@ -77,7 +77,7 @@ def _last_on_sale(posted: pd.DataFrame) -> pd.DataFrame:
     return posted.dropna(subset="price").drop_duplicates(["station", "period"], keep="last")
 
 
-def occupancy(run: Run) -> go.Figure:
+def occupancy(run: Results) -> go.Figure:
     """The share of each station's plugs in use."""
     rows, time, slots = Rows(run), Timeline(run, _MOST_COLUMNS), run.occupancy
     place = (slots["station"], slots["period"].to_numpy(), len(run.periods))
@@ -95,7 +95,7 @@ def occupancy(run: Run) -> go.Figure:
     )
 
 
-def replay_span(run: Run, first: int | None = None) -> slice:
+def replay_span(run: Results, first: int | None = None) -> slice:
     """The postings that a replay shows: all of a short run's, or else those around its peak."""
     postings = min(int(run.prices["posted_in"].max()) + 1, shown_periods(run))
     if first is not None and first not in range(postings):
@@ -106,7 +106,7 @@ def replay_span(run: Run, first: int | None = None) -> slice:
     return slice(int(first), min(int(first) + _MOST_POSTINGS, postings))
 
 
-def replay(run: Run, first: int | None = None) -> go.Figure:
+def replay(run: Results, first: int | None = None) -> go.Figure:
     """The prices on sale, with a slider over up to 100 postings from period `first`."""
     rows, span = Rows(run), replay_span(run, first)
     posted = run.prices[run.prices["posted_in"].between(span.start, span.stop - 1)]
@@ -142,7 +142,7 @@ def _listed(cells: Floats) -> list[list[float | None]]:
     return [[None if x != x else float(f"{x:.6g}") for x in row] for row in cells.tolist()]
 
 
-def _price_scale(run: Run) -> dict[str, Any]:
+def _price_scale(run: Results) -> dict[str, Any]:
     unit, posted = price_unit(run.summary["units"]), run.prices["price"]
     low, high = (posted.min(), posted.max()) if posted.notna().any() else (0, 1)
     margin = (abs(low) / 10 or 1) if low == high else 0

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Floats
-from simulator.run import Run
+from agents.pricing.core.arrays import Floats
+from simulator.results.record import Results
 
 _ROUND_HOURS = (1, 2, 3, 6, 12, 24, 48, 72, 168, 336, 672, 2184, 8736)
 _MOST_TICKS = 13
@@ -20,7 +20,7 @@ _TAIL_HOURS = 6
 _NO_CALENDAR = datetime(2001, 1, 1)
 
 
-def shown_periods(run: Run) -> int:
+def shown_periods(run: Results) -> int:
     """One car left plugged in for days must not squeeze the simulated days out of the figures."""
     summary = run.summary
     tail = math.ceil(_TAIL_HOURS * 60 / summary["period_minutes"])
@@ -31,7 +31,7 @@ def shown_periods(run: Run) -> int:
 class Timeline:
     """Columns of `step` periods each, no more than `most` of them."""
 
-    def __init__(self, run: Run, most: int = 3000, span: slice | None = None) -> None:
+    def __init__(self, run: Results, most: int = 3000, span: slice | None = None) -> None:
         self._span = span = span or slice(shown_periods(run))
         periods, minutes = run.periods.iloc[span], run.summary["period_minutes"]
         self._dated = run.summary["start"] is not None
@@ -115,5 +115,5 @@ def _distinct(labels: list[str]) -> list[str]:
     return distinct
 
 
-def clock_time(run: Run, period: int) -> str:
+def clock_time(run: Results, period: int) -> str:
     return Timeline(run, span=slice(period, period + 1)).labels[0]

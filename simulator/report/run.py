@@ -8,10 +8,10 @@ from simulator.plots.stations import MOST_ROWS, NAMED_ROWS, replay_span
 from simulator.plots.timeline import clock_time, shown_periods
 from simulator.report import run_tables
 from simulator.report.page import Card, Section, at_most, fragment, page
-from simulator.run import Run
+from simulator.results.record import Results
 
 
-def run_report(run: Run) -> str:
+def run_report(run: Results) -> str:
     """The whole page."""
     summary = run.summary
     sections = [
@@ -28,7 +28,7 @@ def run_report(run: Run) -> str:
     return page(summary["scenario"], _description(summary), _cards(summary), sections)
 
 
-def run_card(run: Run) -> str:
+def run_card(run: Results) -> str:
     """The headline figures and any warnings, for a notebook's cell."""
     title = f"{run.summary['scenario']}: {_description(run.summary)}"
     return fragment(title, _cards(run.summary), _warnings(run.summary))
@@ -68,7 +68,7 @@ def _warnings(summary: dict[str, Any]) -> list[Section]:
     return [Section("Warnings", at_most(summary["warnings"], 20))] if summary["warnings"] else []
 
 
-def _load(run: Run) -> list[Section]:
+def _load(run: Results) -> list[Section]:
     summary = run.summary
     peak, static = summary["peak"], summary["static_peak"]
     text = (
@@ -91,7 +91,7 @@ def _load(run: Run) -> list[Section]:
     return sections
 
 
-def _energy(run: Run) -> list[Section]:
+def _energy(run: Results) -> list[Section]:
     supply, sections = run.summary["supply"], []
     if supply["battery_capacity"] or supply["solar_used"] or supply["solar_curtailed"]:
         table = run_tables.supply(run.summary)
@@ -101,7 +101,7 @@ def _energy(run: Run) -> list[Section]:
     return sections
 
 
-def _prices(run: Run) -> list[Section]:
+def _prices(run: Results) -> list[Section]:
     last = ["The last price at which each slot was on sale. A grey slot never was."]
     replay = ["Move the slider to see what was on sale at each posting. Grey is not on sale."]
     span = replay_span(run)
@@ -116,7 +116,7 @@ def _prices(run: Run) -> list[Section]:
     ]
 
 
-def _occupancy(run: Run) -> list[Section]:
+def _occupancy(run: Results) -> list[Section]:
     text, waiting = _grouping(run), run.summary["waiting"]
     if overfull := run.summary["overfull_slots"]:
         text.append(f"Slots with more cars than plugs: {overfull:,}.")
@@ -130,7 +130,7 @@ def _occupancy(run: Run) -> list[Section]:
     return [Section("Occupancy", text, plots.occupancy(run), table, fold="Totals by station")]
 
 
-def _grouping(run: Run) -> list[str]:
+def _grouping(run: Results) -> list[str]:
     if run.summary["stations"] <= MOST_ROWS:
         return []
     return [
@@ -139,7 +139,7 @@ def _grouping(run: Run) -> list[str]:
     ]
 
 
-def _customers(run: Run) -> list[Section]:
+def _customers(run: Results) -> list[Section]:
     title = "Where customers went"
     if not len(run.customers):
         return [Section(title, ["Nobody came."])]

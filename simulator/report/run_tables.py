@@ -9,7 +9,7 @@ import pandas as pd
 from simulator.plots.customers import FATES, fates
 from simulator.plots.labels import decimals, number, price_unit, with_unit
 from simulator.plots.timeline import clock_time
-from simulator.run import Run
+from simulator.results.record import Results
 
 _LONGEST_SETTING = 200
 
@@ -43,7 +43,7 @@ def supply(summary: dict[str, Any]) -> pd.DataFrame:
     return pd.DataFrame({"": [with_unit("Total", summary["units"]["energy"])], **totals})
 
 
-def events(run: Run) -> pd.DataFrame:
+def events(run: Results) -> pd.DataFrame:
     units, table = run.summary["units"], pd.DataFrame(run.summary["events"])
     hours = (table["end"] - table["start"]) * run.summary["period_minutes"] / 60
     return pd.DataFrame(
@@ -58,7 +58,7 @@ def events(run: Run) -> pd.DataFrame:
     )
 
 
-def stations(run: Run) -> pd.DataFrame:
+def stations(run: Results) -> pd.DataFrame:
     """Busiest first."""
     units, hours = run.summary["units"], run.summary["period_minutes"] / 60
     slots = run.occupancy.groupby("station", sort=False)
@@ -76,7 +76,7 @@ def stations(run: Run) -> pd.DataFrame:
     )
 
 
-def outcomes(run: Run) -> pd.DataFrame:
+def outcomes(run: Results) -> pd.DataFrame:
     money = run.summary["units"]["money"]
     groups = run.customers.groupby(fates(run))
     names = [name for name in FATES if name in groups.groups]
@@ -92,7 +92,7 @@ def outcomes(run: Run) -> pd.DataFrame:
     )
 
 
-def segments(run: Run) -> pd.DataFrame:
+def segments(run: Results) -> pd.DataFrame:
     table, units = run.segments, run.summary["units"]
     return pd.DataFrame(
         {

@@ -13,7 +13,7 @@ import pandas as pd
 
 from agents.errors import InputError
 from agents.files import read_bytes, read_json
-from simulator.tables import from_csv, to_csv
+from simulator.results.csv_text import from_csv, to_csv
 
 FORMAT = "dpev-run/1"
 SUMMARY, REPORT = "summary.json", "report.html"

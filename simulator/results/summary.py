@@ -13,10 +13,10 @@ import pandas as pd
 
 from agents.pricing.solution import tidy
 from agents.pricing.verify import TOLERANCE
-from simulator.energy import exceeds
-from simulator.ledger import LOSSES, Ledger, Outcome
-from simulator.model import MarketModel
-from simulator.storage import FORMAT
+from simulator.market.energy import exceeds
+from simulator.market.ledger import LOSSES, Ledger, Outcome
+from simulator.market.model import MarketModel
+from simulator.results.storage import FORMAT
 
 DECLARED_CAVEAT = (
     "Declared prices can differ for nearly every customer, which alone earns about a quarter more "
@@ -90,7 +90,7 @@ def _drivers(ledger: Ledger, customers: pd.DataFrame) -> Figures:
     counts = np.bincount(ledger.outcome, minlength=len(Outcome)).tolist()
     return {
         "customers": len(customers),
-        "walk_ins": int(ledger.habits.walk_in.sum()),
+        "walk_ins": int(ledger.behaviour.walk_in.sum()),
         "outcomes": {outcome.label: counts[outcome] for outcome in Outcome},
         "competitor_revenue": tidy(ledger.competitor_revenue.sum()),
         "losses": {

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Floats, Ints, add_up
-from agents.pricing.customers import Customers
-from simulator.clock import by_slot
-from simulator.demand_response import event_limits
-from simulator.ledger import Ledger, Outcome
-from simulator.model import MarketModel
+from agents.pricing.core.arrays import Floats, Ints, add_up
+from agents.pricing.core.customers import Customers
+from simulator.market.clock import by_slot
+from simulator.market.demand_response import event_limits
+from simulator.market.ledger import Ledger, Outcome
+from simulator.market.model import MarketModel
 
 Columns = dict[str, Any]
 
@@ -75,7 +75,7 @@ def _customers(model: MarketModel) -> Columns:
         "first_station": _names(ledger.network.stations, first_station),
         "first_period": pd.arrays.IntegerArray(first_period, first_period < 0),
         "segment": pd.array(everyone.segment, dtype="str"),
-        "walk_in": ledger.habits.walk_in,
+        "walk_in": ledger.behaviour.walk_in,
         "energy": everyone.energy,
         "duration": everyone.duration.copy(),
         "budget": budget.copy(),
@@ -145,7 +145,7 @@ def _periods(model: MarketModel, slots: Columns) -> Columns:
     network, everyone, count = ledger.network, ledger.customers, ledger.periods
     decided = (ledger.decided // ledger.period_minutes).astype(np.int64)
     background, times = network.supply.background[:count], market.times(count)
-    booked = np.flatnonzero((ledger.station >= 0) & ~ledger.habits.walk_in)
+    booked = np.flatnonzero((ledger.station >= 0) & ~ledger.behaviour.walk_in)
     listing = np.flatnonzero(everyone.list_length)
     first_choice = _first_choices(everyone)[1][listing]
     totals = ("charging_load", "spots", "occupied", "queue", "solar_used", "solar_curtailed")
@@ -179,9 +179,9 @@ def _periods(model: MarketModel, slots: Columns) -> Columns:
 
 def _punctual_load(ledger: Ledger, numbers: Ints, period: Ints) -> Floats:
     """The load if these customers charged in these periods, with no wait and none of them late."""
-    habits, minutes = ledger.habits, ledger.period_minutes
-    start = period + np.where(habits.walk_in[numbers], habits.delay[numbers], 0) / minutes
-    length = habits.charge_minutes[numbers] / minutes
+    behaviour, minutes = ledger.behaviour, ledger.period_minutes
+    start = period + np.where(behaviour.walk_in[numbers], behaviour.delay[numbers], 0) / minutes
+    length = behaviour.charge_minutes[numbers] / minutes
     power = ledger.customers.energy[numbers] / length / ledger.network.period_hours
     return by_slot(np.zeros_like(numbers), start, start + length, (1, ledger.periods), power)[0]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from agents.policies.view import DemandResponse
 from scenarios import load
 from simulator import simulate
-from simulator.market import Outage
+from simulator.market.inputs import Outage
 
 
 def test_version_1():

@@ -8,9 +8,9 @@ from agents.policies import Posting
 from agents.policies.forecast import Forecast
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import DemandResponse
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network, Supply
-from simulator.market import Disturbances, Market, Outage, WalkIns
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network, Supply
+from simulator.market.inputs import Disturbances, Market, Outage, WalkIns
 
 EVERY_DISTURBANCE = Disturbances(
     late_share=0.4,

@@ -3,9 +3,9 @@
 import numpy as np
 
 from agents.policies.view import Posting, View
-from agents.pricing.arrays import Floats, Ints, add_up, spread
-from agents.pricing.customers import Customers
-from agents.pricing.problem import CLOSED, Plan, Problem
+from agents.pricing.core.arrays import Floats, Ints, add_up, spread
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.problem import CLOSED, Plan, Problem
 
 
 class IdlePrices:

@@ -10,15 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from agents.errors import NoSolutionError
-from agents.policies.board import IdlePrices, posting_of
+from agents.policies.declared.posting import IdlePrices, posting_of
 from agents.policies.limits import best_over_events, keepable
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import Posting, View
-from agents.pricing.arrays import Ints
-from agents.pricing.customers import Customers
+from agents.pricing.core.arrays import Ints
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
+from agents.pricing.core.problem import CLOSED, Problem
 from agents.pricing.methods import prepare, solve_problem
-from agents.pricing.network import Network
-from agents.pricing.problem import CLOSED, Problem
 from agents.pricing.solution import Solution
 
 SAMPLES = 8
@@ -28,7 +28,7 @@ NO_FORECAST = "There is no forecast, so prices were set for the customers presen
 WITHOUT_FORECAST = "No prices fitted the forecast, so they were set for the customers present."
 
 
-class Replanner:
+class RollingPolicy:
     def __init__(self, settings: ProviderSettings, seed: int, *, looks_ahead: bool) -> None:
         self._settings, self._seed, self._looks_ahead = settings, seed, looks_ahead
         self._searches = settings.method in ("auto", "search")

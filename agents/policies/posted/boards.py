@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from agents.errors import InputError
-from agents.policies import replay
-from agents.policies.headroom import Headroom
-from agents.policies.replay import Replay
+from agents.policies.posted import rollout
+from agents.policies.posted.fitting import HOURS, Fit, Tariff, hours_of
+from agents.policies.posted.headroom import Headroom
+from agents.policies.posted.rollout import Rollout
 from agents.policies.settings import ProviderSettings
-from agents.policies.tariff import HOURS, Fit, Tariff, hours_of
 from agents.policies.view import Posting, View
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.core.arrays import Floats, Ints
 
 SAMPLES = 30
 REPLAYED_CUSTOMERS = 150_000  # a large market averages out within fewer samples
@@ -30,7 +30,7 @@ class FixedTariff:
         self._given = settings.hourly_prices if by_hour else settings.flat_price
         self.is_given = self._given is not None
         self._tariff: Tariff | None = None
-        replay.warm_up()
+        rollout.warm_up()
 
     def post(self, view: View) -> Posting:
         notes: tuple[str, ...] = ()
@@ -58,7 +58,7 @@ class FixedTariff:
 
     def _fitted(self, start: Tariff, view: View) -> Tariff:
         network = view.network
-        days = Replay(view, _samples(self._settings, view), network.spots, network.supply.solar)
+        days = Rollout(view, _samples(self._settings, view), network.spots, network.supply.solar)
         no_limit = np.full(network.periods, np.inf)
         fit = Fit(start, lambda t: days.objectives(t.prices(view), no_limit), len(network.menu))
         fit.repeat(fit.level)
@@ -76,7 +76,7 @@ class PriceBoard:
         self._hour = np.inf  # of the previous period
         self._billing_end = np.inf
         self._expected: Floats = np.zeros((0, 0))  # sales by slot, from the previous period on
-        replay.warm_up()
+        rollout.warm_up()
 
     def post(self, view: View) -> Posting:
         network = view.network
@@ -105,7 +105,7 @@ class PriceBoard:
         self, start: Tariff, view: View, headroom: Headroom, afresh: bool
     ) -> tuple[Tariff, Floats]:
         """The tariff, and the energy that it should sell in each slot."""
-        days = Replay(view, _samples(self._settings, view), headroom.spots, headroom.free_energy)
+        days = Rollout(view, _samples(self._settings, view), headroom.spots, headroom.free_energy)
 
         def judge(tariff: Tariff) -> Floats:
             return days.objectives(tariff.prices(view), headroom.load_limit(tariff))

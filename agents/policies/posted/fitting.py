@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from agents.policies.view import View
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.core.arrays import Floats, Ints
 
 HOURS = 24
 STANDARD_ERRORS = 0.25  # by which a local change must gain

@@ -3,9 +3,9 @@
 import numpy as np
 
 from agents.policies.limits import keepable, with_events
-from agents.policies.tariff import Tariff
+from agents.policies.posted.fitting import Tariff
 from agents.policies.view import View
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.core.arrays import Floats, Ints
 
 
 class Headroom:
@@ -66,7 +66,7 @@ class Headroom:
 def _battery_plan(view: View, expected: Floats) -> Floats | None:
     if not view.network.supply.battery_energy.any():
         return None
-    from agents.pricing.dispatch import best_dispatch
+    from agents.pricing.milp.dispatch import best_dispatch
 
     drawn = view.booked_energy + expected
     network, _ = keepable(view.network, drawn)

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from agents.policies.view import View
-from agents.pricing.arrays import Floats, Ints, starts_of
-from agents.pricing.choice import appeal_table
-from agents.pricing.compiled import compiled
-from agents.pricing.customers import Customers
+from agents.pricing.core.arrays import Floats, Ints, starts_of
+from agents.pricing.core.choice import utility_table
+from agents.pricing.core.compiled import compiled
+from agents.pricing.core.customers import Customers
 
 
-class Replay:
+class Rollout:
     """The view's network and some forecast samples, ready to be booked many times over."""
 
     def __init__(self, view: View, samples: int, spots: Ints, free_energy: Floats) -> None:
@@ -26,7 +26,7 @@ class Replay:
             customers.energy,
             customers.list_station,
             customers.list_period,
-            appeal_table(network.choice_rule, customers, network.menu),
+            utility_table(network.choice_rule, customers, network.menu),
         )
         self._spots = np.ascontiguousarray(spots, np.int64)
         self._net_booked = np.ascontiguousarray(view.booked_energy - free_energy)
@@ -59,7 +59,7 @@ class Replay:
 
 @compiled
 def _book(customers: Any, board: Any, scratch: Any, results: Any) -> None:
-    sample_start, list_start, duration, energy, list_station, list_period, appeal = customers
+    sample_start, list_start, duration, energy, list_station, list_period, utility = customers
     price, menu, room, spots, net_booked = board
     free, net, left = scratch
     revenue, bought, sold = results
@@ -74,12 +74,12 @@ def _book(customers: Any, board: Any, scratch: Any, results: Any) -> None:
             draw, best, choice = energy[u] / duration[u], -1, -1
             for entry in range(list_start[u], list_start[u + 1]):
                 s, first = list_station[entry], list_period[entry]
-                if appeal[entry, price[first]] > best:
+                if utility[entry, price[first]] > best:
                     fits = True
                     for t in range(first, first + duration[u]):
                         fits &= free[s, t] > 0 and draw <= left[t] + 1e-9
                     if fits:
-                        best, choice = appeal[entry, price[first]], entry
+                        best, choice = utility[entry, price[first]], entry
             if choice >= 0:
                 s, first = list_station[choice], list_period[choice]
                 revenue[sample] += menu[price[first]] * energy[u]

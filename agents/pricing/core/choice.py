@@ -1,7 +1,7 @@
 """The customers' choice rule, in exact decimal arithmetic.
 
-`appeal` is the one definition. Customers call it on decimals, through `best_answers`; the
-verifier and the solvers call it on whole arrays of scaled integers, through `appeal_table`.
+`utility` is the one definition. Customers call it on decimals, through `best_answers`; the
+verifier and the solvers call it on whole arrays of scaled integers, through `utility_table`.
 """
 
 from collections.abc import Mapping
@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints
-from agents.pricing.customers import Customers
-from agents.pricing.network import ChoiceRule
+from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import ChoiceRule
 
 COMPETITOR = -1
 _DIGITS = 15  # what a float holds of a decimal number
@@ -21,7 +21,7 @@ _EXACT = Context(prec=1000)
 _PAST_EVERY_RANK = 1 << 30
 
 
-def appeal(rule: ChoiceRule, bill: Any, rank: Any, budget: Any, inconvenience: Any) -> Any:
+def utility(rule: ChoiceRule, bill: Any, rank: Any, budget: Any, inconvenience: Any) -> Any:
     """How much a customer likes a slot. They take the largest, and the competitor's is 0."""
     if rule == "rank":
         return (2 * (bill <= budget) - 1) * (_PAST_EVERY_RANK - rank)
@@ -47,17 +47,17 @@ def best_answers(
     """
     with localcontext(_EXACT):
         amount, most, step = as_decimal(energy), as_decimal(budget), as_decimal(inconvenience)
-        appeals = {
-            rank: appeal(rule, as_decimal(prices[rank]) * amount, rank, most, step)
+        utilities = {
+            rank: utility(rule, as_decimal(prices[rank]) * amount, rank, most, step)
             for rank in sorted(prices)
         }
-    appeals[COMPETITOR] = 0
-    best = max(appeals.values())
-    return [rank for rank, value in appeals.items() if value == best]
+    utilities[COMPETITOR] = 0
+    best = max(utilities.values())
+    return [rank for rank, value in utilities.items() if value == best]
 
 
-def appeal_table(rule: ChoiceRule, customers: Customers, menu: Floats) -> Ints:
-    """[entry, menu price]: integers with the order and the signs of the exact appeals."""
+def utility_table(rule: ChoiceRule, customers: Customers, menu: Floats) -> Ints:
+    """[entry, menu price]: integers with the order and the signs of the exact utilities."""
     price, price_places = as_integers(menu)
     energy, energy_places = as_integers(customers.energy)
     money, money_places = as_integers(np.concatenate((customers.budget, customers.inconvenience)))
@@ -73,7 +73,7 @@ def appeal_table(rule: ChoiceRule, customers: Customers, menu: Floats) -> Ints:
     owner = customers.list_owner
     budget, inconvenience = (money * money_scale).reshape(2, -1)[:, owner, None]
     bill = energy[owner, None] * (price * bill_scale)
-    table = appeal(rule, bill, rank, budget, inconvenience)
+    table = utility(rule, bill, rank, budget, inconvenience)
     return table.astype(np.int64, copy=False) if fits else _order_of(table)
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Floats, Ints, Names, spread, starts_of
+from agents.pricing.core.arrays import Bools, Floats, Ints, Names, spread, starts_of
 
 _PER_CUSTOMER = ("ids", "segment", "arrival", "budget", "inconvenience", "energy", "duration")
 _PER_ENTRY = ("list_station", "list_period", "list_rank")

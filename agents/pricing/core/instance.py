@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network
-from agents.pricing.problem import Problem
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
+from agents.pricing.core.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

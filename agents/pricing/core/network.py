@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.core.arrays import Floats, Ints
 
 ChoiceRule = Literal["cost", "rank"]
 

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 
 from agents.errors import InputError
-from agents.pricing.arrays import Floats, Ints, add_up, spread
-from agents.pricing.choice import appeal_table
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network
+from agents.pricing.core.arrays import Floats, Ints, add_up, spread
+from agents.pricing.core.choice import utility_table
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
 
 CLOSED = -1
 MAX_PRICED_ENTRIES = 200_000_000
@@ -80,9 +80,9 @@ class Problem:
         return len(self.offer_station)
 
     @cached_property
-    def appeal(self) -> Ints:
+    def utility(self) -> Ints:
         """[entry, menu price]. A customer takes their largest; the competitor's is 0."""
-        return appeal_table(self.network.choice_rule, self.customers, self.network.menu)
+        return utility_table(self.network.choice_rule, self.customers, self.network.menu)
 
     def usage(self, choice: Ints) -> tuple[Floats, Floats]:
         """[station, period]: the plugs that these choices hold, and all the energy drawn."""

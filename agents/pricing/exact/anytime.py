@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from agents.pricing.deadline import Deadline
-from agents.pricing.exact import building_seconds, solve_whole, starting_seconds
-from agents.pricing.milp.bounds import budget_bound, relax
-from agents.pricing.milp.branching import PriceTree
-from agents.pricing.milp.incumbent import Incumbent
-from agents.pricing.milp.neighbourhoods import Neighbourhoods, best_within, prices_of
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Attempt, Options, Plan, Problem
+from agents.pricing.exact.bounds import budget_bound, relax
+from agents.pricing.exact.branching import PriceTree
+from agents.pricing.exact.incumbent import Incumbent
+from agents.pricing.exact.neighbourhoods import Neighbourhoods, best_within, prices_of
+from agents.pricing.exact.proof import building_seconds, solve_whole, starting_seconds
 from agents.pricing.milp.reduction import find_candidates
 from agents.pricing.milp.tight import TightModel, build_matrix, energy_per_period, peaks_of
-from agents.pricing.problem import Attempt, Options, Plan, Problem
 from agents.pricing.search import solve_search
 
 _MOST_BUILDING_SECONDS = 15  # which keeps the matrix to a few gigabytes

@@ -6,7 +6,7 @@ The solver is imported only when it is needed, so that the default method starts
 from dataclasses import replace
 
 from agents.pricing import search
-from agents.pricing.problem import Attempt, Options, Problem
+from agents.pricing.core.problem import Attempt, Options, Problem
 
 FALLBACK_NODES = 1000
 FALLBACK_MOST_ENTRIES = 5000  # on all lists; HiGHS's root node alone takes minutes past this
@@ -20,7 +20,7 @@ def warm_up(options: Options) -> None:
 
 def solve_auto(problem: Problem, options: Options) -> Attempt:
     if options.time_limit is not None:
-        from agents.pricing.anytime import solve_until
+        from agents.pricing.exact.anytime import solve_until
 
         return solve_until(problem, options)
     attempt = search.solve_search(problem, options)
@@ -29,8 +29,8 @@ def solve_auto(problem: Problem, options: Options) -> Attempt:
 
 def _fall_back(problem: Problem) -> Attempt:
     """Closing is not allowed or a limit is tight. Nodes, unlike seconds, repeat on any machine."""
-    from agents.pricing.deadline import Deadline
-    from agents.pricing.exact import solve_whole
+    from agents.pricing.core.deadline import Deadline
+    from agents.pricing.exact.proof import solve_whole
     from agents.pricing.milp.reduction import find_candidates
     from agents.pricing.milp.tight import build_matrix
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from agents.pricing.arrays import Floats
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.arrays import Floats
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Problem
 from agents.pricing.milp.program import Program
 from agents.pricing.milp.supply_rows import equipped_stations, most_flow
-from agents.pricing.problem import Problem
 
 _STEPS_BETWEEN_CHECKS = 25
 _CONVERGED = 2e-4  # relative
@@ -24,7 +24,7 @@ def budget_bound(problem: Problem) -> float:
     so_far = np.pad(np.cumsum(cost, axis=1), ((0, 0), (1, 0)))
     kind = equipped[customers.list_station].astype(np.int64)
     total = so_far[kind, customers.list_end] - so_far[kind, customers.list_period]
-    affordable = np.count_nonzero(problem.appeal >= 0, axis=1)
+    affordable = np.count_nonzero(problem.utility >= 0, axis=1)
     margin = network.menu[affordable - 1] - total / customers.duration[owner]
     best = np.zeros(len(customers))
     np.maximum.at(best, owner, np.where(affordable > 0, margin, 0))

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Attempt
+from agents.pricing.exact.incumbent import Incumbent
 from agents.pricing.milp.highs import LinearProgram
-from agents.pricing.milp.incumbent import Incumbent
 from agents.pricing.milp.tight import TightModel
-from agents.pricing.problem import Attempt
 
 _WHOLE = 1e-6
 _TRIALS = (10, 6, 6, 4, 4, 4, 2, 2, 2, 2, 2, 2)  # splits solved at each early node; later just one

@@ -2,7 +2,7 @@
 
 import math
 
-from agents.pricing.problem import Attempt, Plan, Problem
+from agents.pricing.core.problem import Attempt, Plan, Problem
 from agents.pricing.verify import verify
 
 _NOISE = 1e-12  # relative; what rounding leaves between two sums of the same money

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Ints, starts_of
-from agents.pricing.choice import COMPETITOR
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.arrays import Bools, Ints, starts_of
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Attempt, Plan, Problem
+from agents.pricing.exact.incumbent import Incumbent
 from agents.pricing.milp.components import solve_in_parts
 from agents.pricing.milp.highs import FROM_A_START
-from agents.pricing.milp.incumbent import Incumbent
 from agents.pricing.milp.reduction import all_prices, find_candidates
 from agents.pricing.milp.tight import build_matrix
-from agents.pricing.problem import Attempt, Plan, Problem
 
 _PROMISING, _ALL = 0, 1  # the kinds of neighbourhood
 _SETTINGS = {**FROM_A_START, "mip_max_nodes": 300}

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from agents.pricing import search
-from agents.pricing.deadline import Deadline
-from agents.pricing.milp.bounds import budget_bound, relax
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Attempt, Options, Plan, Problem
+from agents.pricing.exact.bounds import budget_bound, relax
+from agents.pricing.exact.incumbent import Incumbent
 from agents.pricing.milp.components import solve_in_parts
 from agents.pricing.milp.highs import FROM_A_START
-from agents.pricing.milp.incumbent import Incumbent
 from agents.pricing.milp.reduction import find_candidates
 from agents.pricing.milp.tight import TightModel, build_matrix
-from agents.pricing.problem import Attempt, Options, Plan, Problem
 
 _TERMS_BUILT_PER_SECOND = 2e6
 _COLUMNS_STARTED_PER_SECOND = 1500  # up to HiGHS's first bound
@@ -73,7 +73,7 @@ def solve_whole(
 def building_seconds(problem: Problem) -> float:
     """A guess at the time to build the matrix, which cannot be stopped halfway."""
     customers, network = problem.customers, problem.network
-    sales = np.count_nonzero(problem.appeal >= 0, axis=1)
+    sales = np.count_nonzero(problem.utility >= 0, axis=1)
     terms = (sales * (10 + 3 * customers.duration[customers.list_owner])).sum()
     return float(terms + 20 * network.spots.size) / _TERMS_BUILT_PER_SECOND
 

@@ -12,11 +12,19 @@ import numpy as np
 
 from agents.errors import InputError, suggest
 from agents.files import read_json, write_whole
-from agents.pricing.customers import Customers
-from agents.pricing.fields import FieldError, Keys, Number, check_list, check_name, shown, wrong
-from agents.pricing.instance import Instance
-from agents.pricing.instance_content import FORMAT, instance_content
-from agents.pricing.network import Network, Supply
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.instance import Instance
+from agents.pricing.core.network import Network, Supply
+from agents.pricing.files.fields import (
+    FieldError,
+    Keys,
+    Number,
+    check_list,
+    check_name,
+    shown,
+    wrong,
+)
+from agents.pricing.files.writing import FORMAT, instance_content
 
 __all__ = ["instance_content", "parse_instance", "read_instance", "write_instance"]
 

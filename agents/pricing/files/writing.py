@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from agents.errors import InputError
-from agents.pricing.arrays import Floats, Ints, spread
-from agents.pricing.customers import Customers
-from agents.pricing.instance import Instance
-from agents.pricing.network import Network
+from agents.pricing.core.arrays import Floats, Ints, spread
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.instance import Instance
+from agents.pricing.core.network import Network
 
 FORMAT = "dpev-instance/1"
 _CUSTOMER_DEFAULTS = {"inconvenience": 0, "arrival": 0, "energy": 1, "duration": 1}

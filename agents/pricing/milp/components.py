@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from agents.pricing.arrays import Floats, Ints, spread, starts_of
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.arrays import Floats, Ints, spread, starts_of
+from agents.pricing.core.deadline import Deadline
 from agents.pricing.milp.highs import Result, run_highs
 from agents.pricing.milp.program import Program
 

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from agents.pricing.arrays import Floats
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.arrays import Floats
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.network import Network
+from agents.pricing.core.problem import Dispatch
 from agents.pricing.milp.highs import FROM_A_START, run_highs
 from agents.pricing.milp.program import Builder
 from agents.pricing.milp.supply_rows import (
@@ -13,8 +15,6 @@ from agents.pricing.milp.supply_rows import (
     gains_by_waste,
     read_dispatch,
 )
-from agents.pricing.network import Network
-from agents.pricing.problem import Dispatch
 
 # A node limit, unlike a time limit, gives one answer on any machine.
 _MODE_SETTINGS = {**FROM_A_START, "mip_max_nodes": 200}

@@ -12,8 +12,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.deadline import Deadline
 from agents.pricing.milp.program import Program, objective_scale
 
 _Status = highspy.HighsModelStatus

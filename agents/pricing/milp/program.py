@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agents.pricing.arrays import Bools, Floats, Ints, add_up, starts_of
+from agents.pricing.core.arrays import Bools, Floats, Ints, add_up, starts_of
 
 _TYPICAL_GAIN = 10.0
 

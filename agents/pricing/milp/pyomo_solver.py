@@ -18,7 +18,7 @@ from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from agents.errors import InputError, suggest
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.deadline import Deadline
 from agents.pricing.milp.highs import run_highs
 from agents.pricing.milp.program import Program, objective_scale
 

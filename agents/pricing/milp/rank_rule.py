@@ -8,18 +8,18 @@ nothing. Richer customers already have something better, and poorer ones cannot 
 
 import numpy as np
 
-from agents.pricing.arrays import Ints
-from agents.pricing.problem import Problem
+from agents.pricing.core.arrays import Ints
+from agents.pricing.core.problem import Problem
 
 
-def claimed_appeal(problem: Problem) -> Ints:
-    """[customer]: the appeal of their claim. It is 0 without one, or if the argument fails."""
+def claimed_utility(problem: Problem) -> Ints:
+    """[customer]: the utility of their claim. It is 0 without one, or if the argument fails."""
     customers, network = problem.customers, problem.network
     claimed = np.zeros(len(customers), np.int64)
     if network.choice_rule != "rank" or not _supply_is_flat(problem):
         return claimed
     level = np.zeros(len(customers), np.int64)  # how many prices they can afford
-    level[customers.list_owner] = np.count_nonzero(problem.appeal > 0, axis=1)
+    level[customers.list_owner] = np.count_nonzero(problem.utility > 0, axis=1)
     pays = (level > 0) & (network.menu[level - 1] >= network.energy_cost[0])
     order = np.argsort(-level, kind="stable")
     offer, start, taken = problem.list_offer.tolist(), customers.list_start.tolist(), set()
@@ -27,7 +27,7 @@ def claimed_appeal(problem: Problem) -> Ints:
         for entry in range(start[u], start[u + 1]):
             if offer[entry] not in taken:
                 taken.add(offer[entry])
-                claimed[u] = problem.appeal[entry, 0]
+                claimed[u] = problem.utility[entry, 0]
                 break
     return claimed
 

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Ints, add_up, starts_of
-from agents.pricing.milp.rank_rule import claimed_appeal
-from agents.pricing.problem import CLOSED, Problem
+from agents.pricing.core.arrays import Bools, Ints, add_up, starts_of
+from agents.pricing.core.problem import CLOSED, Problem
+from agents.pricing.milp.rank_rule import claimed_utility
 
 NEVER_IDLE = -2
 PLUG_SLACK = 1e-7
@@ -34,8 +34,8 @@ class Candidates:
         return self.problem.customers.list_owner[self.sale_entry]
 
     @cached_property
-    def sale_appeal(self) -> Ints:
-        return self.problem.appeal[self.sale_entry, self.posting_price[self.sale_posting]]
+    def sale_utility(self) -> Ints:
+        return self.problem.utility[self.sale_entry, self.posting_price[self.sale_posting]]
 
     @cached_property
     def posting_start(self) -> Ints:
@@ -50,14 +50,14 @@ class Candidates:
     @cached_property
     def by_liking(self) -> Ints:
         """Each customer's sales, from the one that they like best."""
-        return np.lexsort((-self.sale_appeal, self.sale_owner))
+        return np.lexsort((-self.sale_utility, self.sale_owner))
 
     @cached_property
     def ties(self) -> tuple[Ints, Ints]:
         """[sale]: where in `by_liking` the sales that tie with it begin, and where they end."""
-        owner, appeal = self.sale_owner[self.by_liking], self.sale_appeal[self.by_liking]
+        owner, utility = self.sale_owner[self.by_liking], self.sale_utility[self.by_liking]
         opens = np.ones(len(owner), bool)
-        opens[1:] = (owner[1:] != owner[:-1]) | (appeal[1:] != appeal[:-1])
+        opens[1:] = (owner[1:] != owner[:-1]) | (utility[1:] != utility[:-1])
         edges, group = np.append(np.flatnonzero(opens), len(owner)), np.empty_like(owner)
         group[self.by_liking] = np.cumsum(opens) - 1
         return edges[group], edges[group + 1]
@@ -65,25 +65,25 @@ class Candidates:
     @cached_property
     def is_certain(self) -> Bools:
         """[sale]: its posting is enough, because the customer likes nothing else as well."""
-        entry, owner, appeal = self.sale_entry, self.sale_owner, self.sale_appeal
+        entry, owner, utility = self.sale_entry, self.sale_owner, self.sale_utility
         favourite = self.by_liking[self.sale_start[owner]]
         is_rival = entry != entry[favourite]
         best_rival = np.zeros(len(self.problem.customers), np.int64)
-        np.maximum.at(best_rival, owner[is_rival], appeal[is_rival])
-        return ~is_rival & (appeal > best_rival[owner])
+        np.maximum.at(best_rival, owner[is_rival], utility[is_rival])
+        return ~is_rival & (utility > best_rival[owner])
 
     @cached_property
     def needs_preference(self) -> Bools:
         """[sale]: it beats the competitor, and no other row implies its preference row."""
         implied = self.steps_past_no_rival(self.ties[1])
-        implied[:-1] &= self.sale_appeal[1:] > 0
-        return (self.sale_appeal > 0) & ~implied & ~self.is_certain
+        implied[:-1] &= self.sale_utility[1:] > 0
+        return (self.sale_utility > 0) & ~implied & ~self.is_certain
 
     def steps_past_no_rival(self, place: Ints) -> Bools:
         """[sale]: the entry has a dearer sale, and no other entry's has a `place` in between."""
-        entry, appeal = self.sale_entry, self.sale_appeal
+        entry, utility = self.sale_entry, self.sale_utility
         result = np.zeros(len(entry), bool)
-        result[:-1] = (entry[1:] == entry[:-1]) & (np.diff(place) <= (appeal[1:] < appeal[:-1]))
+        result[:-1] = (entry[1:] == entry[:-1]) & (np.diff(place) <= (utility[1:] < utility[:-1]))
         return result
 
 
@@ -97,7 +97,7 @@ def all_prices(problem: Problem) -> Bools:
 def find_candidates(problem: Problem, allowed: Bools | None = None) -> Candidates:
     """Whatever plan keeps to `allowed`, one that is as good needs only these candidates."""
     if allowed is None:
-        candidates = _affordable(problem, all_prices(problem), claimed_appeal(problem))
+        candidates = _affordable(problem, all_prices(problem), claimed_utility(problem))
     else:
         candidates = _affordable(problem, allowed, np.zeros(len(problem.customers), np.int64))
     for _ in range(_ROUNDS):
@@ -115,8 +115,8 @@ def _affordable(problem: Problem, allowed: Bools, claimed: Ints) -> Candidates:
     # An offer that cannot close assures its customers of what its dearest price gives them.
     assured = claimed.copy()
     (staying,) = np.nonzero(~closes[offer])
-    np.maximum.at(assured, owner[staying], problem.appeal[staying, dearest[offer[staying]]])
-    entry, price = np.nonzero(on_menu[offer] & (problem.appeal >= assured[owner, None]))
+    np.maximum.at(assured, owner[staying], problem.utility[staying, dearest[offer[staying]]])
+    entry, price = np.nonzero(on_menu[offer] & (problem.utility >= assured[owner, None]))
 
     tempts = np.zeros(on_menu.shape, bool)
     tempts[offer[entry], price] = True

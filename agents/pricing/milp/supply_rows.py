@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Floats, Ints
+from agents.pricing.core.arrays import Bools, Floats, Ints
+from agents.pricing.core.network import Network
+from agents.pricing.core.problem import Dispatch
 from agents.pricing.milp.program import Builder
-from agents.pricing.network import Network
-from agents.pricing.problem import Dispatch
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Floats, Ints, add_up, spread
-from agents.pricing.choice import COMPETITOR
+from agents.pricing.core.arrays import Bools, Floats, Ints, add_up, spread
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.problem import CLOSED, Plan, Problem
 from agents.pricing.milp.program import Builder, Program
 from agents.pricing.milp.reduction import NEVER_IDLE, PLUG_SLACK, Candidates, plan_prices
 from agents.pricing.milp.supply_rows import (
@@ -15,7 +16,6 @@ from agents.pricing.milp.supply_rows import (
     most_flow,
     read_dispatch,
 )
-from agents.pricing.problem import CLOSED, Plan, Problem
 
 LONG_ROW = 24  # terms; longer sums are kept in columns, each built on the one before
 

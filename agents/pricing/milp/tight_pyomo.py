@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from agents.pricing.arrays import Floats
-from agents.pricing.choice import COMPETITOR
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.arrays import Floats
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Plan, Problem
 from agents.pricing.milp.reduction import NEVER_IDLE, Candidates, find_candidates, plan_prices
 from agents.pricing.milp.supply_rows import (
     equipped_stations,
@@ -24,7 +25,6 @@ from agents.pricing.milp.supply_rows import (
     netted_dispatch,
 )
 from agents.pricing.milp.tight import energy_per_period, peak_step
-from agents.pricing.problem import Plan, Problem
 
 Model = Any
 Rows = Iterator[tuple[Any, Any]]  # an index and a constraint
@@ -37,7 +37,7 @@ class _Sale:
     customer: int
     offer: int
     price: int
-    appeal: int
+    utility: int
     needs_preference: bool
     weight: float
     slots: list[tuple[int, int]]  # those that the charge holds
@@ -94,8 +94,8 @@ def _sales(model: Model, candidates: Candidates) -> Iterator[_Sale]:
         key = u, int(customers.list_rank[entry]), p
         periods = range(customers.list_period[entry], customers.list_end[entry])
         slots = [(int(customers.list_station[entry]), t) for t in periods]
-        appeal, weight = int(candidates.sale_appeal[i]), float(problem.weight[u])
-        yield _Sale(key, model.y[key], u, j, p, appeal, bool(binds[i]), weight, slots)
+        utility, weight = int(candidates.sale_utility[i]), float(problem.weight[u])
+        yield _Sale(key, model.y[key], u, j, p, utility, bool(binds[i]), weight, slots)
 
 
 def _add_supply_variables(model: Model, problem: Problem, sales: list[_Sale]) -> None:
@@ -180,7 +180,7 @@ def preference(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:
     for own in _grouped(sales, lambda sale: sale.customer).values():
         for sale in own:
             if sale.needs_preference:
-                as_good = pyo.quicksum(other.y for other in own if other.appeal >= sale.appeal)
+                as_good = pyo.quicksum(other.y for other in own if other.utility >= sale.utility)
                 as_cheap = [x for p, x in model.thetas[sale.offer].items() if p <= sale.price]
                 yield sale.key, as_good >= pyo.quicksum(as_cheap)
 

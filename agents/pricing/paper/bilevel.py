@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import pyomo.environ as pyo
 
-from agents.pricing.choice import COMPETITOR
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.problem import CLOSED, Plan
 from agents.pricing.paper.data import Buyer, Data, Purchase
 from agents.pricing.paper.shared import Model, add_rows, build_shared, posted_price
-from agents.pricing.problem import CLOSED, Plan
 
 Objection = tuple[Buyer, Purchase]  # a customer, and an answer that beats the one in a plan
 

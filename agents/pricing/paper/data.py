@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from agents.errors import InputError
-from agents.pricing.deadline import Deadline
-from agents.pricing.problem import Problem
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Problem
 
 MAX_PURCHASES = 1_000_000
 _LARGEST_PLAIN_COST = 10_000  # times a solver's tolerance, still far below a difference of 1
@@ -119,10 +119,12 @@ class Data:
         return costs, int(customers.budget[u])
 
     def _places(self, _: int, entries: range) -> _Costs:
-        appeals = self.problem.appeal[entries.start : entries.stop].tolist()
-        order = sorted({0}.union(*appeals), reverse=True)
-        place = {appeal: n for n, appeal in enumerate(order, start=1)}
-        return [[*(place[appeal] for appeal in row), len(order) + 1] for row in appeals], place[0]
+        utilities = self.problem.utility[entries.start : entries.stop].tolist()
+        order = sorted({0}.union(*utilities), reverse=True)
+        place = {utility: n for n, utility in enumerate(order, start=1)}
+        return [[*(place[utility] for utility in row), len(order) + 1] for row in utilities], place[
+            0
+        ]
 
 
 def _plain_prices(problem: Problem) -> list[int]:

@@ -10,15 +10,15 @@ import pyomo.environ as pyo
 
 from agents.errors import InputError, suggest
 from agents.files import write_whole
-from agents.pricing.instance import Instance
-from agents.pricing.instance_file import read_instance
+from agents.pricing.core.instance import Instance
+from agents.pricing.core.problem import Options, Problem
+from agents.pricing.files.reading import read_instance
 from agents.pricing.methods import check_settings
 from agents.pricing.paper.bilevel import build_relaxation
 from agents.pricing.paper.data import Data
 from agents.pricing.paper.kkt import build_kkt_bigm, build_kkt_sos1
 from agents.pricing.paper.shared import Model
 from agents.pricing.paper.single_level import build_single_level
-from agents.pricing.problem import Options, Problem
 
 FORMAT = "dpev-export/1"
 _BUILDERS = {
@@ -98,7 +98,7 @@ def _render(model: Model, suffix: str, **options: Any) -> tuple[str, dict[str, A
 
 
 def _portable(mps: str) -> str:
-    """Mend two habits of Pyomo's writer: HiGHS warns of one, and SCIP refuses the other."""
+    """Mend two behaviour of Pyomo's writer: HiGHS warns of one, and SCIP refuses the other."""
     mps = re.sub(r"(?m)^ UI BOUND (\S+) 10E20$", r" PL BOUND \1", mps)
     before, heading, sets = mps.partition("\nSOS\n")
     return before + heading + sets.replace("\nSOS\n", "\n")

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Attempt, Options, Plan, Problem
 from agents.pricing.milp.pyomo_solver import building_time, load_libraries, solve_model
 from agents.pricing.paper.bilevel import add_cut, build_relaxation, objections, with_best_answers
 from agents.pricing.paper.data import Data
 from agents.pricing.paper.kkt import build_kkt_bigm, build_kkt_sos1
 from agents.pricing.paper.shared import Model, read_plan
 from agents.pricing.paper.single_level import build_single_level
-from agents.pricing.problem import Attempt, Options, Plan, Problem
 from agents.pricing.verify import VerificationError, verify
 
 _NOT_BUILT = Attempt(None, notes=("The time limit is too short to build this model.",))

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from agents.pricing.arrays import Floats
-from agents.pricing.choice import COMPETITOR
+from agents.pricing.core.arrays import Floats
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.problem import CLOSED, Plan
 from agents.pricing.paper.data import Buyer, Data, Key
-from agents.pricing.problem import CLOSED, Plan
 from agents.pricing.verify import within_limits
 
 Model = Any  # a ConcreteModel, whose components are added by name

@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from agents.pricing.choice import COMPETITOR
-from agents.pricing.deadline import Deadline
-from agents.pricing.instance_file import parse_instance
-from agents.pricing.problem import CLOSED, Attempt, Options, Plan, Problem
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import CLOSED, Attempt, Options, Plan, Problem
+from agents.pricing.files.reading import parse_instance
 from agents.pricing.search.annealing import Annealer
 from agents.pricing.search.crossover import crossed
 from agents.pricing.verify import verify, within_limits
@@ -65,7 +65,7 @@ def _completed(problem: Problem, plan: Plan | None) -> tuple[Plan | None, float]
     network = problem.network
     drawn = problem.usage(plan.choice)[1]
     if network.supply.needs_dispatch:
-        from agents.pricing.dispatch import best_dispatch
+        from agents.pricing.milp.dispatch import best_dispatch
 
         dispatch = best_dispatch(network, drawn, problem.peak_cost, problem.peak_paid)
         if dispatch is None:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from agents.pricing.arrays import Floats
-from agents.pricing.choice import COMPETITOR
-from agents.pricing.deadline import Deadline
-from agents.pricing.problem import CLOSED, Plan, Problem
+from agents.pricing.core.arrays import Floats
+from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import CLOSED, Plan, Problem
 from agents.pricing.search import kernel
 from agents.pricing.search.present import present_only
 from agents.pricing.search.schedule import TIGHT_SHARE, Scale, cooling, recovering, settling
@@ -64,7 +64,7 @@ class Annealer:
         price = CLOSED if start is None else start.price
         state.offers["price"] = np.where(price == CLOSED, highest, price)
         state.offers["visits"] = self._visits
-        for field, value in (("choice", COMPETITOR), ("appeal", 0), ("bill", 0)):
+        for field, value in (("choice", COMPETITOR), ("utility", 0), ("bill", 0)):
             state.customers[field] = value
         state.slots["plugs"] = 0
         state.slots["drawn"] = problem.booked_energy.ravel()
@@ -150,7 +150,7 @@ class Annealer:
 
 def _scale_of(problem: Problem, state: State) -> Scale:
     customers = state.customers
-    dearest = (state.appeal[customers["first"]] >= 0).sum(axis=1) - 1
+    dearest = (state.utility[customers["first"]] >= 0).sum(axis=1) - 1
     cost = state.periods["cost"][state.entries["period"][customers["first"]]]
     total = max(customers["weight"].sum(), 1e-9)
     worth = float(np.abs(state.menu[dearest] - cost) @ customers["energy"]) / total or 1.0

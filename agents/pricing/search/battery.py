@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from agents.pricing.compiled import inlined
-from agents.pricing.search.chance import accepts, between, uniform
+from agents.pricing.core.compiled import inlined
 from agents.pricing.search.costs import SLACK, draw_at_site
+from agents.pricing.search.random_numbers import accepts, between, uniform
 from agents.pricing.search.state import State
 
 

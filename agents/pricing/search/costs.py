@@ -7,7 +7,7 @@ limits, and k for load above a period's `peak`.
 
 from typing import Any
 
-from agents.pricing.compiled import inlined
+from agents.pricing.core.compiled import inlined
 from agents.pricing.search.state import State
 
 SLACK = 1e-7  # below the verifier's tolerance

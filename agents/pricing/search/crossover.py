@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from agents.pricing.arrays import Ints, add_up, spread
-from agents.pricing.problem import Plan, Problem
+from agents.pricing.core.arrays import Ints, add_up, spread
+from agents.pricing.core.problem import Plan, Problem
 
 
 def crossed(problem: Problem, base: Plan, other: Plan) -> Plan:
@@ -55,14 +55,14 @@ def _regions(problem: Problem, base: Plan, other: Plan) -> tuple[Ints, Ints, int
     first_offer, first_slot = len(customers), len(customers) + problem.offers
     # An entry ties its customer to its offer unless it is out of the running at both prices.
     prices = np.stack((base.price, other.price))[:, problem.list_offer]
-    appeals = np.where(prices < 0, -1, problem.appeal[np.arange(prices.shape[1]), prices])
-    chosen = np.append(appeals, np.zeros((2, 1), np.int64), axis=1)
+    utilities = np.where(prices < 0, -1, problem.utility[np.arange(prices.shape[1]), prices])
+    chosen = np.append(utilities, np.zeros((2, 1), np.int64), axis=1)
     least = np.minimum(chosen[0, base.choice], chosen[1, other.choice])[customers.list_owner]
     entries = np.arange(prices.shape[1])
     bought = (base.choice[customers.list_owner] == entries) | (
         other.choice[customers.list_owner] == entries
     )
-    (linking,) = np.nonzero((prices[0] != prices[1]) & ((appeals.max(axis=0) > least) | bought))
+    (linking,) = np.nonzero((prices[0] != prices[1]) & ((utilities.max(axis=0) > least) | bought))
     left, right = [customers.list_owner[linking]], [first_offer + problem.list_offer[linking]]
     # A slot ties together those who come and go, unless it has room for all of them.
     (movers,) = np.nonzero(base.choice != other.choice)

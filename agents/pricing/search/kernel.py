@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from agents.pricing.compiled import compiled, inlined
+from agents.pricing.core.compiled import compiled, inlined
 from agents.pricing.search.battery import shift_energy
-from agents.pricing.search.chance import accepts, between
 from agents.pricing.search.costs import SLACK
 from agents.pricing.search.moves import choose, finish, propose, reprice, respond
+from agents.pricing.search.random_numbers import accepts, between
 from agents.pricing.search.state import State
 
 

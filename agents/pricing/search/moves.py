@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from agents.pricing.compiled import inlined
-from agents.pricing.search.chance import between, uniform
+from agents.pricing.core.compiled import inlined
 from agents.pricing.search.costs import occupy
+from agents.pricing.search.random_numbers import between, uniform
 from agents.pricing.search.state import MOST_REPRICED, State
 
 
 @inlined
-def _appeal(s: State, entry: int) -> int:
-    return s.appeal[entry, s.offers[s.entries[entry].offer].price]
+def _utility(s: State, entry: int) -> int:
+    return s.utility[entry, s.offers[s.entries[entry].offer].price]
 
 
 @inlined
@@ -24,10 +24,10 @@ def _bill(s: State, u: Any, entry: int) -> float:
 def _log(s: State, customer: int) -> None:
     c, u = s.control[0], s.customers[customer]
     change = s.changes[c.changes]
-    change.customer, change.choice, change.appeal, change.bill = (
+    change.customer, change.choice, change.utility, change.bill = (
         customer,
         u.choice,
-        u.appeal,
+        u.utility,
         u.bill,
     )
     c.changes += 1
@@ -42,12 +42,12 @@ def choose(s: State, customer: int, forced: int) -> float:
     u = s.customers[customer]
     best, choice, ties = 0, -1, 1
     for entry in range(u.first, u.last):
-        appeal = _appeal(s, entry)
-        if appeal > best:
-            best, choice, ties = appeal, entry, 1
-        elif appeal == best:
+        utility = _utility(s, entry)
+        if utility > best:
+            best, choice, ties = utility, entry, 1
+        elif utility == best:
             ties += 1
-    if ties > 1 and u.first <= forced < u.last and _appeal(s, forced) == best:
+    if ties > 1 and u.first <= forced < u.last and _utility(s, forced) == best:
         choice, ties = forced, 1
     _log(s, customer)
     gain = -u.bill
@@ -56,13 +56,13 @@ def choose(s: State, customer: int, forced: int) -> float:
         if ties > 1:
             most = 0.0 if best == 0 else -np.inf
             for entry in range(u.first, u.last):
-                if _appeal(s, entry) == best:
+                if _utility(s, entry) == best:
                     worth = _bill(s, u, entry) - occupy(s, u, entry, 1.0)
                     occupy(s, u, entry, -1.0)
                     if worth > most:
                         most, choice = worth, entry
         gain -= occupy(s, u, choice, 1.0)
-    u.choice, u.appeal, u.bill = choice, best, _bill(s, u, choice)
+    u.choice, u.utility, u.bill = choice, best, _bill(s, u, choice)
     return gain + u.bill
 
 
@@ -85,7 +85,7 @@ def respond(s: State) -> float:
             entry = s.listers[position]
             customer = s.entries[entry].customer
             u = s.customers[customer]
-            if u.choice == entry or s.appeal[entry, offer.price] >= u.appeal:
+            if u.choice == entry or s.utility[entry, offer.price] >= u.utility:
                 gain += choose(s, customer, -1)
     return gain
 
@@ -101,7 +101,7 @@ def finish(s: State, keep: bool) -> None:
             if u.choice != change.choice:
                 occupy(s, u, u.choice, -1.0)
                 occupy(s, u, change.choice, 1.0)
-            u.choice, u.appeal, u.bill = change.choice, change.appeal, change.bill
+            u.choice, u.utility, u.bill = change.choice, change.utility, change.bill
         for move in range(c.repriced - 1, -1, -1):
             s.offers[s.repriced[move, 0]].price = s.repriced[move, 1]
     c.changes = c.repriced = 0
@@ -121,19 +121,21 @@ def _nudge(s: State, offer: int, step: int) -> None:
 
 @inlined
 def _dearest(s: State, entry: int, least: int) -> int:
-    """The highest price at which an entry has this much appeal, or -1."""
+    """The highest price at which an entry has this much utility, or -1."""
     price = len(s.menu) - 2
-    while price >= 0 and s.appeal[entry, price] < least:
+    while price >= 0 and s.utility[entry, price] < least:
         price -= 1
     return price
 
 
 @inlined
-def _push_away(s: State, u: Any, entry: int, appeal: int) -> None:
-    """Raise a customer's other prices until none has more appeal than this."""
+def _push_away(s: State, u: Any, entry: int, utility: int) -> None:
+    """Raise a customer's other prices until none has more utility than this."""
     for other in range(u.first, u.last):
-        if other != entry and _appeal(s, other) > appeal:
-            reprice(s, s.entries[other].offer, min(_dearest(s, other, appeal + 1) + 1, _highest(s)))
+        if other != entry and _utility(s, other) > utility:
+            reprice(
+                s, s.entries[other].offer, min(_dearest(s, other, utility + 1) + 1, _highest(s))
+            )
 
 
 @inlined
@@ -150,12 +152,12 @@ def propose(s: State, offer: int, entry: int) -> None:
             _nudge(s, s.entries[other].offer, step if uniform(s) < 0.7 else -step)
     elif kind < 0.7:  # just win the customer, or just lose them
         if u.choice == entry:
-            _push_away(s, u, -1, -1 if step < 0 else u.appeal - 1)
+            _push_away(s, u, -1, -1 if step < 0 else u.utility - 1)
         else:
-            reprice(s, offer, max(_dearest(s, entry, u.appeal + (step > 0)), 0))
+            reprice(s, offer, max(_dearest(s, entry, u.utility + (step > 0)), 0))
     else:  # sell here for about all that they will pay, and keep them from going elsewhere
         price = _dearest(s, entry, 0)
         if kind > 0.85:
             price = min(price, s.offers[offer].price + (u.choice == entry))
         reprice(s, offer, price)
-        _push_away(s, u, entry, s.appeal[entry, price])
+        _push_away(s, u, entry, s.utility[entry, price])

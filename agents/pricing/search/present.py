@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.pricing.arrays import add_up, spread
+from agents.pricing.core.arrays import add_up, spread
 from agents.pricing.search.state import State
 
 RESERVE = 0.6  # standard deviations of a slot's forecast use, taken as Poisson

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agents.pricing.compiled import inlined
+from agents.pricing.core.compiled import inlined
 from agents.pricing.search.state import State
 
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.pricing.arrays import Floats, Ints, spread, starts_of
-from agents.pricing.problem import Problem
+from agents.pricing.core.arrays import Floats, Ints, spread, starts_of
+from agents.pricing.core.problem import Problem
 
 
 def _record(integers: str, floats: str = "") -> np.dtype:
@@ -13,9 +13,9 @@ def _record(integers: str, floats: str = "") -> np.dtype:
     return np.dtype(fields, align=True)
 
 
-# `appeal` and `bill` are those of the current choice; `energy` and `draw` are weighted.
+# `utility` and `bill` are those of the current choice; `energy` and `draw` are weighted.
 CUSTOMER = np.dtype(
-    [("appeal", "i8"), *_record("first last duration choice", "bill weight energy draw").descr],
+    [("utility", "i8"), *_record("first last duration choice", "bill weight energy draw").descr],
     align=True,
 )
 ENTRY = _record("customer offer slot period")
@@ -26,7 +26,7 @@ SITE = _record("", "flow charge solar limit edge value")
 PERIOD = _record("billing", "bought edge cost value peak limit base")
 BILLING = _record("first last", "k paid target")
 BATTERY = _record("station", "energy step efficiency initial final")
-CHANGE = np.dtype([("appeal", "i8"), *_record("customer choice", "bill").descr], align=True)
+CHANGE = np.dtype([("utility", "i8"), *_record("customer choice", "bill").descr], align=True)
 CONTROL = np.dtype(
     [
         ("random", "u8"),
@@ -45,7 +45,7 @@ class State(NamedTuple):
 
     control: Any
     menu: Floats
-    appeal: Ints  # [entry, price]
+    utility: Ints  # [entry, price]
     customers: Any
     entries: Any
     offers: Any
@@ -66,7 +66,7 @@ def lay_out(problem: Problem) -> tuple[State, Ints]:
     """The state with nobody buying, and the problem's entry behind each of the state's."""
     network, listed = problem.network, problem.customers
     # An entry that is too dear at every price is never chosen.
-    (usable,) = np.nonzero(problem.appeal[:, 0] >= 0)
+    (usable,) = np.nonzero(problem.utility[:, 0] >= 0)
     lengths = np.bincount(listed.list_owner[usable], minlength=len(listed))
     first = starts_of(lengths)[:-1]
     # Customers who share offers lie together, which keeps large problems in the cache.
@@ -86,8 +86,8 @@ def lay_out(problem: Problem) -> tuple[State, Ints]:
     entries["customer"], entries["offer"] = owner, problem.list_offer[source]
     entries["period"] = listed.list_period[source]
     entries["slot"] = listed.list_station[source] * network.periods + entries["period"]
-    appeal = np.full((len(source), len(network.menu) + 1), -1, np.int64)
-    appeal[:, :-1] = problem.appeal[source]
+    utility = np.full((len(source), len(network.menu) + 1), -1, np.int64)
+    utility[:, :-1] = problem.utility[source]
 
     offers = np.zeros(problem.offers, OFFER)
     bounds = starts_of(np.bincount(entries["offer"], minlength=problem.offers))
@@ -105,7 +105,7 @@ def lay_out(problem: Problem) -> tuple[State, Ints]:
     state = State(
         control,
         np.append(network.menu, 0.0),
-        appeal,
+        utility,
         customers,
         entries,
         offers,

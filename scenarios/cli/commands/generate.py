@@ -30,7 +30,7 @@ def generate(
     as_json: options.AsJson = False,
 ) -> None:
     """Write a made-up instance."""
-    from agents.pricing.instance_file import write_instance
+    from agents.pricing.files.reading import write_instance
     from scenarios.generate import generate as make
 
     given = {"stations": stations, "periods": periods}

@@ -119,7 +119,7 @@ def _check_destination(path: Path) -> None:
 
 def _save_dropped(log: "ChargingLog", path: Path) -> None:
     from agents.files import write_whole
-    from simulator.tables import to_csv
+    from simulator.results.csv_text import to_csv
 
     write_whole(path, to_csv(log.dropped_rows))
     output.tell(f"Wrote {path}, with {len(log.dropped_rows):,} dropped of {log.rows:,} rows.")

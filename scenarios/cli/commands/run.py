@@ -65,7 +65,7 @@ def run(
 def _simulated(scenario: "Scenario", out: Path | None) -> dict[str, Any]:
     with output.progress_bar("Simulating") as advance:
         from simulator import simulate
-        from simulator.storage import check_destination
+        from simulator.results.storage import check_destination
 
         if out is not None:
             check_destination(out)

@@ -15,10 +15,10 @@ from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster, as_completed
 
 from agents.errors import InputError
-from scenarios.sweeps.grid import Job
-from scenarios.sweeps.packing import CODE_DIGEST
-from scenarios.sweeps.store import Files
-from scenarios.sweeps.worker import Failure, execute
+from scenarios.experiments.execution.packing import CODE_DIGEST
+from scenarios.experiments.execution.store import Files
+from scenarios.experiments.execution.worker import Failure, execute
+from scenarios.experiments.sweeps.grid import Job
 
 _LOCAL_CONFIG = {
     "distributed.scheduler.http.routes": [],

@@ -19,7 +19,7 @@ import cloudpickle
 
 from agents.errors import InputError
 
-_ROOT = Path(__file__).parents[2]
+_ROOT = Path(__file__).parents[3]
 _PACKAGES = ("agents", "simulator", "scenarios")
 _PRESENTATION = {"cli", "examples", "plots", "report"}  # these cannot change a result
 _LIBRARIES = ("numpy", "scipy", "numba", "highspy", "pyomo", "simpy", "mesa")

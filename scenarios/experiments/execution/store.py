@@ -14,8 +14,8 @@ import pandas as pd
 
 from agents.errors import InputError
 from agents.files import read_bytes, read_json, write_whole
+from simulator.results.storage import TABLES
 from simulator.run import Run
-from simulator.storage import TABLES
 
 FORMAT = "dpev-sweep/1"
 INDEX = "sweep.json"

@@ -12,8 +12,8 @@ from typing import Any, Literal
 import pandas as pd
 
 from agents.errors import InputError, NoSolutionError
-from scenarios.sweeps.packing import CODE_DIGEST
-from scenarios.sweeps.store import Files, encode
+from scenarios.experiments.execution.packing import CODE_DIGEST
+from scenarios.experiments.execution.store import Files, encode
 from simulator.run import Run
 
 # Two Pyomo solves in one process hang, and someone else's workers may have several threads.

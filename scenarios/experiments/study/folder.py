@@ -11,8 +11,8 @@ from typing import Any
 
 from agents.errors import InputError
 from agents.files import read_json, write_whole
-from scenarios.study.jobs import Finished, Row
-from scenarios.study.results import FORMAT, Study, versions
+from scenarios.experiments.study.jobs import Finished, Row
+from scenarios.experiments.study.results import FORMAT, Study, versions
 
 _JOBS = "jobs.json"
 _TABLES = ("methods", "large", "peak", "method_runs", "peak_runs")

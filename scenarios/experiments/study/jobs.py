@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.pricing import Instance, Solution
+from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
-from agents.pricing.problem import Options
 from scenarios.generate import generate
 
 Row = dict[str, Any]

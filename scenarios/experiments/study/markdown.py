@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from scenarios.study.design import Design
-from scenarios.study.jobs import Row
+from scenarios.experiments.study.design import Design
+from scenarios.experiments.study.jobs import Row
 
 
 def methods_section(design: Design, table: list[Row]) -> str:

@@ -7,10 +7,10 @@ from functools import cache
 from importlib.metadata import distributions
 from typing import Any
 
-from scenarios.study.design import Design
-from scenarios.study.jobs import Row
-from scenarios.study.markdown import large_section, methods_section, peak_section
-from scenarios.study.tables import large_table, methods_table, peak_table
+from scenarios.experiments.study.design import Design
+from scenarios.experiments.study.jobs import Row
+from scenarios.experiments.study.markdown import large_section, methods_section, peak_section
+from scenarios.experiments.study.tables import large_table, methods_table, peak_table
 
 FORMAT = "dpev-study/1"
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from agents.errors import InputError
-from scenarios.study.design import Design
-from scenarios.study.folder import StudyFolder
-from scenarios.study.jobs import Job, PeakJob, Row
-from scenarios.study.results import Study, versions
-from scenarios.study.workers import Runner, runner
+from scenarios.experiments.study.design import Design
+from scenarios.experiments.study.folder import StudyFolder
+from scenarios.experiments.study.jobs import Job, PeakJob, Row
+from scenarios.experiments.study.results import Study, versions
+from scenarios.experiments.study.workers import Runner, runner
 
 MAX_WORKERS = 256
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from statistics import fmean
 from typing import Any
 
-from scenarios.study.jobs import Row
+from scenarios.experiments.study.jobs import Row
 
 
 def methods_table(runs: list[Row]) -> list[Row]:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 
-from scenarios.study.jobs import Finished, Job, run_job
+from scenarios.experiments.study.jobs import Finished, Job, run_job
 
 Runner = Callable[[Sequence[Job]], Iterator[tuple[Job, Finished]]]  # in the order of finishing
 

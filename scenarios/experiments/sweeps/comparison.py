@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from scenarios.sweeps import statistics, wording
-from scenarios.sweeps.results import Sweep, as_json
+from scenarios.experiments.sweeps import statistics, wording
+from scenarios.experiments.sweeps.results import Sweep, as_json
 from simulator import plots
 from simulator.report.page import Card, Section
 

@@ -15,10 +15,10 @@ import numpy as np
 from agents.errors import InputError
 from agents.policies.catalog import POLICIES, choose_policy
 from agents.policies.settings import ProviderSettings
+from scenarios.experiments.execution.packing import CODE_DIGEST, library_versions, pack
 from scenarios.scenario import Scenario
 from scenarios.settings.checking import checked
 from scenarios.settings.schema import Settings
-from scenarios.sweeps.packing import CODE_DIGEST, library_versions, pack
 
 MAX_RUNS = 100_000
 OPTIONS = ("policy", "information", "method", "time_limit", "effort", "solver", "k")

@@ -14,14 +14,14 @@ from typing import TYPE_CHECKING, Any, cast
 from tqdm import tqdm
 
 from agents.errors import InputError, NoSolutionError
+from scenarios.experiments.execution.packing import CODE_DIGEST
+from scenarios.experiments.execution.store import INDEX, RECORD, Files, Folder, Memory, Store
+from scenarios.experiments.execution.worker import Failure, execute
+from scenarios.experiments.sweeps.comparison import Comparison
+from scenarios.experiments.sweeps.grid import Grid, Job, named_policies, plan
+from scenarios.experiments.sweeps.results import Sweep, check_percent
 from scenarios.loading import load
 from scenarios.scenario import Scenario
-from scenarios.sweeps.comparison import Comparison
-from scenarios.sweeps.grid import Grid, Job, named_policies, plan
-from scenarios.sweeps.packing import CODE_DIGEST
-from scenarios.sweeps.results import Sweep, check_percent
-from scenarios.sweeps.store import INDEX, RECORD, Files, Folder, Memory, Store
-from scenarios.sweeps.worker import Failure, execute
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -204,7 +204,7 @@ def _results(
     if scheduler == "synchronous" or not jobs:
         yield ((j, execute(j.scenario, j.own_policy, j.options, CODE_DIGEST)) for j in jobs)
         return
-    from scenarios.sweeps import cluster  # a sweep that is all saved does without Dask
+    from scenarios.experiments.execution import cluster
 
     with ExitStack() as stack:
         if scheduler is not None:

@@ -12,13 +12,13 @@ import pandas as pd
 
 from agents.errors import InputError, suggest
 from agents.files import write_whole
-from scenarios.sweeps import statistics, wording
-from scenarios.sweeps.store import Files, Folder, Store, decode
+from scenarios.experiments.execution.store import Files, Folder, Store, decode
+from scenarios.experiments.sweeps import statistics, wording
 from simulator import plots
 from simulator.plots.labels import point_label
 from simulator.report.page import Card, Section, at_most, fragment, page
+from simulator.results.csv_text import to_csv
 from simulator.run import Run
-from simulator.tables import to_csv
 
 
 class Sweep:

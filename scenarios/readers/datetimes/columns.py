@@ -5,18 +5,18 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from scenarios.readers.cells import text_array
-from scenarios.readers.headers import column_named, columns_like
-from scenarios.readers.stamps import Stamps, parse_stamps
-from scenarios.readers.table import Table
-from scenarios.readers.zones import zone_in_header
+from scenarios.readers.datetimes.parsing import DateFields, parse_datetimes
+from scenarios.readers.datetimes.zones import zone_in_header
+from scenarios.readers.tabular.cells import text_array
+from scenarios.readers.tabular.headers import column_named, columns_like
+from scenarios.readers.tabular.table import Table
 
 Kind = Literal["moment", "date", "time"]
 
 NOT_A_MOMENT = "is not a date and time. Write it like 2024-05-31 17:30."
 
 
-class When(NamedTuple):
+class DatetimeColumns(NamedTuple):
     date: int | None  # it holds the time too if there is no column for that
     time: int | None
 
@@ -36,7 +36,7 @@ def kind_of(table: Table, column: int, numbers: bool = True) -> Kind | None:
     sample = table.sample(column)
     if not sample:
         return None
-    stamps = parse_stamps(text_array(sample))
+    stamps = parse_datetimes(text_array(sample))
     if "number" in stamps.forms and not numbers:
         return None
     if 2 * np.count_nonzero(stamps.year) >= len(sample):
@@ -45,36 +45,42 @@ def kind_of(table: Table, column: int, numbers: bool = True) -> Kind | None:
     return "time" if 2 * np.isfinite(stamps.clock).sum() >= len(sample) else None
 
 
-def best_when(table: Table, candidates: Sequence[int]) -> When | None:
+def best_datetime_columns(table: Table, candidates: Sequence[int]) -> DatetimeColumns | None:
     """A whole moment if one of these columns has it, or else a date and a time."""
     first: dict[Kind | None, int] = {}
     for column in candidates:
         first.setdefault(kind_of(table, column), column)
     if "moment" in first:
-        return When(first["moment"], None)
-    when = When(first.get("date"), first.get("time"))
+        return DatetimeColumns(first["moment"], None)
+    when = DatetimeColumns(first.get("date"), first.get("time"))
     return when if when.columns else None
 
 
-def named_when(table: Table, name: str, role: str, partners: Sequence[int]) -> When:
+def named_datetime_columns(
+    table: Table, name: str, role: str, partners: Sequence[int]
+) -> DatetimeColumns:
     """The user names one column, whose other half is looked for, or two as DATE+TIME."""
     if "+" in name and not columns_like(table, name):
         date, time = (column_named(table, part, role) for part in name.split("+", 1))
-        return When(date, time)
+        return DatetimeColumns(date, time)
     column = column_named(table, name, role)
     kind = kind_of(table, column)
     if kind not in ("date", "time"):
-        return When(column, None)
+        return DatetimeColumns(column, None)
     beside = column + 1 if kind == "date" else column - 1
     for other in [*partners, *([beside] if 0 <= beside < len(table.columns) else [])]:
         if {kind, kind_of(table, other, numbers=other in partners)} == {"date", "time"}:
-            return When(column, other) if kind == "date" else When(other, column)
-    return When(column, None) if kind == "date" else When(None, column)
+            return (
+                DatetimeColumns(column, other) if kind == "date" else DatetimeColumns(other, column)
+            )
+    return DatetimeColumns(column, None) if kind == "date" else DatetimeColumns(None, column)
 
 
-def stamps_at(table: Table, when: When, home: str | None, order: str | None) -> Stamps:
+def fields_at(
+    table: Table, when: DatetimeColumns, home: str | None, order: str | None
+) -> DateFields:
     """The fields of each row's moment. Its clock is NaN if it is missing or unreadable."""
-    first, *second = (parse_stamps(table.text(c), home, order == "ymd") for c in when.columns)
+    first, *second = (parse_datetimes(table.text(c), home, order == "ymd") for c in when.columns)
     for time in second:
         first.clock, first.offset = time.clock, time.offset
         first.missing |= time.missing

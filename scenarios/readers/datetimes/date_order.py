@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.errors import InputError
-from agents.pricing.arrays import Floats
+from agents.pricing.core.arrays import Floats
 from scenarios.notes import counted
-from scenarios.readers.stamps import Stamps
-from scenarios.readers.table import Table
+from scenarios.readers.datetimes.parsing import DateFields
+from scenarios.readers.tabular.table import Table
 from scenarios.readers.wording import quoted, setting
 
 _ORDERS = {
@@ -26,7 +26,7 @@ _ENOUGH = 3  # pieces of evidence for a repair
 
 class Dates(NamedTuple):
     column: int
-    stamps: Stamps
+    stamps: DateFields
 
 
 def checked_order(source: object, order: str | None) -> str | None:
@@ -113,7 +113,7 @@ def _order_without_proof(
     )
 
 
-def _two_ways(stamps: Stamps) -> np.ndarray:
+def _two_ways(stamps: DateFields) -> np.ndarray:
     return stamps.is_open & (stamps.day != stamps.month)
 
 

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from agents.pricing.arrays import Floats
-from scenarios.readers.numbers import is_numeric, read_numbers
-from scenarios.readers.shapes import Shapes
-from scenarios.readers.table import Table
-from scenarios.readers.units import SECONDS, time_unit_in
+from agents.pricing.core.arrays import Floats
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.formats import CellFormats
+from scenarios.readers.values.numbers import is_numeric, read_numbers
+from scenarios.readers.values.units import SECONDS, time_unit_in
 from scenarios.readers.wording import setting
 
 _PARTS = ("days", "hours", "minutes", "seconds")
@@ -39,7 +39,7 @@ def read_durations(table: Table, column: int, unit: str | None, stays: Floats) -
         values = read_numbers(table, column).values
         stated = time_unit_in(unit or header)
         return values * SECONDS[stated or _likely_unit(table, column, values, stays)]
-    shapes = Shapes(table.text(column))
+    shapes = CellFormats(table.text(column))
     seconds = np.full(shapes.count, np.nan)
     minutes_first = re.search(r"(?<![h:_])[(\[ _]mm[:_]ss", header.lower())
     for group in shapes.groups(lambda shape: _CLOCK.fullmatch(shape) or _SPELT.fullmatch(shape)):

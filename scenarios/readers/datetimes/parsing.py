@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from agents.pricing.arrays import Bools, Floats
-from scenarios.readers.shapes import Group, Shapes
-from scenarios.readers.zones import DAY, HOUR, offset_of
+from agents.pricing.core.arrays import Bools, Floats
+from scenarios.readers.datetimes.zones import DAY, HOUR, offset_of
+from scenarios.readers.values.formats import CellFormats, Group
 
 FIRST_YEAR, LAST_YEAR = 1990, 2099  # other years are placeholders or slips
 
@@ -59,7 +59,7 @@ _MONTH_STARTS = (
 
 
 @dataclass
-class Stamps:
+class DateFields:
     """Where `is_open`, as in 05/06/2024, `month` and `day` are just the first and second field."""
 
     year: np.ndarray  # 0 without a date
@@ -83,12 +83,14 @@ class Stamps:
         return days
 
 
-def parse_stamps(texts: pa.Array, home: str | None = None, year_first: bool = False) -> Stamps:
+def parse_datetimes(
+    texts: pa.Array, home: str | None = None, year_first: bool = False
+) -> DateFields:
     """`home` is the local zone, if known, and `year_first` is for dates like 24-05-06."""
-    shapes = Shapes(texts)
+    shapes = CellFormats(texts)
     year, month, day = (np.zeros(shapes.count, np.int16) for _ in range(3))
     clock, offset = (np.full(shapes.count, np.nan) for _ in range(2))
-    stamps = Stamps(year, month, day, year > 0, clock, offset, shapes.missing)
+    stamps = DateFields(year, month, day, year > 0, clock, offset, shapes.missing)
     for group in shapes.groups(_form):
         if group["serial"] or group["epoch"]:
             _fill_from_number(stamps, group)
@@ -102,7 +104,7 @@ def _form(shape: str) -> re.Match[str] | None:
     return next(filter(None, (form.fullmatch(shape) for form in _FORMS)), None)
 
 
-def _fill_date(stamps: Stamps, group: Group, year_first: bool) -> None:
+def _fill_date(stamps: DateFields, group: Group, year_first: bool) -> None:
     if not group["year"]:
         return
     year, month, day = (group.whole(name) for name in ("year", "month", "day"))
@@ -121,7 +123,7 @@ def _fill_date(stamps: Stamps, group: Group, year_first: bool) -> None:
     stamps.month[group.rows], stamps.day[group.rows] = month, day
 
 
-def _fill_time(stamps: Stamps, group: Group, home: str | None) -> None:
+def _fill_time(stamps: DateFields, group: Group, home: str | None) -> None:
     if not group["hour"]:
         return
     hour, minute, second = (group.whole(name) for name in ("hour", "minute", "second"))
@@ -141,7 +143,7 @@ def _fill_time(stamps: Stamps, group: Group, home: str | None) -> None:
         stamps.zone_names.add(group["zone"])
 
 
-def _fill_from_number(stamps: Stamps, group: Group) -> None:
+def _fill_from_number(stamps: DateFields, group: Group) -> None:
     stamps.forms.add("number")
     if len(group["serial"]) == 1:  # a spreadsheet's time of day
         share = group.decimal("serial", "fraction")

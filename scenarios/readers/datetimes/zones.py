@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from agents.errors import InputError, suggest
-from agents.pricing.arrays import Bools, Floats
-from scenarios.readers.headers import plain
+from agents.pricing.core.arrays import Bools, Floats
+from scenarios.readers.tabular.headers import plain
 from scenarios.readers.wording import quoted
 
 HOUR, DAY = 3600, 86_400

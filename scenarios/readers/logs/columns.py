@@ -4,15 +4,21 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from scenarios.readers.cells import text_array
-from scenarios.readers.coordinates import coordinate_columns
-from scenarios.readers.headers import column_named, not_found
-from scenarios.readers.log_headers import LOG, PERSONAL
-from scenarios.readers.moments import NOT_A_MOMENT, When, best_when, kind_of, named_when
-from scenarios.readers.numbers import is_numeric
-from scenarios.readers.stamps import parse_stamps
-from scenarios.readers.table import MISSING, Table
-from scenarios.readers.units import energy_unit_in
+from scenarios.readers.datetimes.columns import (
+    NOT_A_MOMENT,
+    DatetimeColumns,
+    best_datetime_columns,
+    kind_of,
+    named_datetime_columns,
+)
+from scenarios.readers.datetimes.parsing import parse_datetimes
+from scenarios.readers.logs.headers import LOG, PERSONAL
+from scenarios.readers.tabular.cells import text_array
+from scenarios.readers.tabular.headers import column_named, not_found
+from scenarios.readers.tabular.table import MISSING, Table
+from scenarios.readers.values.coordinates import coordinate_columns
+from scenarios.readers.values.numbers import is_numeric
+from scenarios.readers.values.units import energy_unit_in
 from scenarios.readers.wording import name_the_column, quoted
 
 ROLES = ("station", "start", "end", "duration", "energy", "latitude", "longitude")
@@ -24,20 +30,24 @@ _COORDINATES = re.compile(r"\d\.\d{3,}[,; ] ?-?\d+\.\d{3}")
 class LogColumns:
     station: int | None
     charge_point: int | None  # if the station is a site that has several
-    start: When
-    end: When | None
+    start: DatetimeColumns
+    end: DatetimeColumns | None
     duration: int | None
     energy: list[int]  # one column, or the meter's readings before and after
     coordinates: dict[str, int]
 
     def labels(self, table: Table) -> dict[str, str]:
         single = {"station": self.station, "duration": self.duration, **self.coordinates}
-        names = {role: When(column, None).label(table) for role, column in single.items()}
+        names = {
+            role: DatetimeColumns(column, None).label(table) for role, column in single.items()
+        }
         names |= {
             "start": self.start.label(table),
             "end": self.end.label(table) if self.end else "",
         }
-        names["energy"] = " - ".join(When(c, None).label(table) for c in reversed(self.energy))
+        names["energy"] = " - ".join(
+            DatetimeColumns(c, None).label(table) for c in reversed(self.energy)
+        )
         return {role: names[role] for role in (*ROLES, "point") if names.get(role)}
 
 
@@ -52,7 +62,7 @@ def find_columns(table: Table, named: Mapping[str, str]) -> LogColumns:
     if end is None and duration is None:
         for column in filter(table.sample, LOG.matches(table, "end")):
             sample = table.sample(column)
-            example = quoted(sample[parse_stamps(text_array(sample)).year.argmin()])
+            example = quoted(sample[parse_datetimes(text_array(sample)).year.argmin()])
             raise table.error(f"column {table.name(column)}: {example} {NOT_A_MOMENT}")
         raise not_found(table, "end", "end or the duration")
     station = _station(table, named)
@@ -86,23 +96,27 @@ def _by_content(table: Table, named: Mapping[str, str]) -> dict[str, str]:
     return {role: str(column + 1) for role, column in guessed.items()} | dict(named)
 
 
-def _start(table: Table, named: Mapping[str, str]) -> When:
+def _start(table: Table, named: Mapping[str, str]) -> DatetimeColumns:
     # "Connected time" is when a car came in some logs, and how long it stayed in others.
     spans = LOG.matches(table, "duration")
     own = sorted(LOG.matches(table, "start"), key=lambda column: column in spans)
     general = [column for column in LOG.matches(table, "day") if column not in spans]
     if "start" in named:
-        start: When | None = named_when(table, named["start"], "start", own + general)
+        start: DatetimeColumns | None = named_datetime_columns(
+            table, named["start"], "start", own + general
+        )
     else:
-        start = best_when(table, own)
+        start = best_datetime_columns(table, own)
         if start is None or (start.date is None or kind_of(table, start.date) == "date"):
             apart = [column for column in general if not own or kind_of(table, column) != "moment"]
-            start = best_when(table, sorted(own + apart, key=lambda column: column in spans))
+            start = best_datetime_columns(
+                table, sorted(own + apart, key=lambda column: column in spans)
+            )
     if start is None:
         filled = [column for column in own if table.sample(column)]
         if not filled:
             raise not_found(table, "start")
-        return When(filled[0], None)  # reading it shows which cell is at fault
+        return DatetimeColumns(filled[0], None)  # reading it shows which cell is at fault
     if start.date is None:
         raise table.fault(
             start.columns[0], 0, f"{NOT_A_MOMENT} Or name two columns, as --column start=DATE+TIME."
@@ -110,17 +124,17 @@ def _start(table: Table, named: Mapping[str, str]) -> When:
     return start
 
 
-def _end(table: Table, named: Mapping[str, str], start: When) -> When | None:
+def _end(table: Table, named: Mapping[str, str], start: DatetimeColumns) -> DatetimeColumns | None:
     own = [column for column in LOG.matches(table, "end") if column not in start.columns]
     if "end" in named:
-        return named_when(table, named["end"], "end", own)
-    end = None if "duration" in named else best_when(table, own)
+        return named_datetime_columns(table, named["end"], "end", own)
+    end = None if "duration" in named else best_datetime_columns(table, own)
     if end and end.time is None and kind_of(table, end.columns[0]) == "date":
         return end if ":" in table.sample(end.columns[0])[0] and start.time is None else None
     return end
 
 
-def _duration(table: Table, named: Mapping[str, str], start: When) -> int | None:
+def _duration(table: Table, named: Mapping[str, str], start: DatetimeColumns) -> int | None:
     if "duration" in named:
         return column_named(table, named["duration"], "duration")
     spans = [

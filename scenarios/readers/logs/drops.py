@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from agents.errors import InputError
-from agents.pricing.arrays import Bools, Floats, Ints
+from agents.pricing.core.arrays import Bools, Floats, Ints
 from scenarios.notes import counted
-from scenarios.readers.log_columns import LogColumns
-from scenarios.readers.log_energy import MAX_KWH
-from scenarios.readers.log_headers import LOG
-from scenarios.readers.log_times import Times
-from scenarios.readers.moments import NOT_A_MOMENT
-from scenarios.readers.table import Table
+from scenarios.readers.datetimes.columns import NOT_A_MOMENT
+from scenarios.readers.logs.columns import LogColumns
+from scenarios.readers.logs.energy import MAX_KWH
+from scenarios.readers.logs.headers import LOG
+from scenarios.readers.logs.times import Times
+from scenarios.readers.tabular.table import Table
 from scenarios.readers.wording import setting
 
 _ROW_BITS = 28

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Floats
-from scenarios.readers.numbers import read_numbers
-from scenarios.readers.table import Table
-from scenarios.readers.units import KWH, energy_unit_in
+from agents.pricing.core.arrays import Bools, Floats
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.numbers import read_numbers
+from scenarios.readers.values.units import KWH, energy_unit_in
 from scenarios.readers.wording import quoted, setting
 
 MAX_KWH = 1000  # more than a bus or a lorry takes

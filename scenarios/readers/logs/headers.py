@@ -1,7 +1,7 @@
 """What charging logs call their columns. Patterns match headers without spaces or accents."""
 
-from scenarios.readers import coordinates
-from scenarios.readers.headers import Vocabulary
+from scenarios.readers.tabular.headers import Vocabulary
+from scenarios.readers.values import coordinates
 
 _CHARGE = (
     r"(utc|local)?(charg(e|ing)(session|event)?|session|transaction|transactie|event|recharge"

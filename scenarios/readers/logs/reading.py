@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Bools, Floats, Ints
+from agents.pricing.core.arrays import Bools, Floats, Ints
 from scenarios.notes import counted
-from scenarios.readers.coordinates import read_coordinates
-from scenarios.readers.date_order import checked_order
-from scenarios.readers.headers import checked_roles
-from scenarios.readers.loading import Source, read_table
-from scenarios.readers.log_columns import ROLES, find_columns
-from scenarios.readers.log_drops import judge_rows
-from scenarios.readers.log_energy import read_energy
-from scenarios.readers.log_headers import LOG
-from scenarios.readers.log_times import read_times
-from scenarios.readers.sites import describe_sites, read_site_names
-from scenarios.readers.table import Table
+from scenarios.readers.datetimes.date_order import checked_order
+from scenarios.readers.datetimes.zones import DAY, HOUR, as_times, checked_zone
+from scenarios.readers.logs.columns import ROLES, find_columns
+from scenarios.readers.logs.drops import judge_rows
+from scenarios.readers.logs.energy import read_energy
+from scenarios.readers.logs.headers import LOG
+from scenarios.readers.logs.times import read_times
+from scenarios.readers.tabular.headers import checked_roles
+from scenarios.readers.tabular.loading import Source, read_table
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.coordinates import read_coordinates
+from scenarios.readers.values.sites import describe_sites, read_site_names
 from scenarios.readers.wording import setting
-from scenarios.readers.zones import DAY, HOUR, as_times, checked_zone
 
 MAX_KW = 1000
 MAX_STAY_DAYS = 31

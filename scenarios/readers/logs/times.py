@@ -4,18 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Floats
+from agents.pricing.core.arrays import Bools, Floats
 from scenarios.notes import counted
-from scenarios.readers.date_order import Dates, settle_days
-from scenarios.readers.durations import read_durations
-from scenarios.readers.log_columns import LogColumns
-from scenarios.readers.log_headers import LOG
-from scenarios.readers.moments import When, stamps_at
-from scenarios.readers.stamps import Stamps
-from scenarios.readers.table import Table
-from scenarios.readers.units import time_unit_in
-from scenarios.readers.wording import quoted, setting
-from scenarios.readers.zones import (
+from scenarios.readers.datetimes.columns import DatetimeColumns, fields_at
+from scenarios.readers.datetimes.date_order import Dates, settle_days
+from scenarios.readers.datetimes.durations import read_durations
+from scenarios.readers.datetimes.parsing import DateFields
+from scenarios.readers.datetimes.zones import (
     DAY,
     HOUR,
     Instants,
@@ -25,6 +20,11 @@ from scenarios.readers.zones import (
     short_names,
     zone_implied,
 )
+from scenarios.readers.logs.columns import LogColumns
+from scenarios.readers.logs.headers import LOG
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.units import time_unit_in
+from scenarios.readers.wording import quoted, setting
 
 _MOST_ZONES = 100
 
@@ -45,7 +45,7 @@ def read_times(
     if unit is not None and time_unit_in(unit) is None:
         raise table.error(f"duration_unit is {quoted(unit)}. Give seconds, minutes, hours or days.")
     whens = [columns.start, *([columns.end] if columns.end else [])]
-    stamps = [stamps_at(table, when, timezone, order) for when in whens]
+    stamps = [fields_at(table, when, timezone, order) for when in whens]
     _check_has_times(table, columns, stamps[0])
     zone = timezone or _own_zone(table, columns.start, stamps[0])
     dated = [Dates(w.date, s) for w, s in zip(whens, stamps, strict=True) if w.date is not None]
@@ -68,7 +68,7 @@ def read_times(
     return Times(start.earlier, end, stamps[0].missing, zone)
 
 
-def _check_has_times(table: Table, columns: LogColumns, start: Stamps) -> None:
+def _check_has_times(table: Table, columns: LogColumns, start: DateFields) -> None:
     column = columns.start.columns[0]
     if columns.start.time is None and start.year.any() and not (start.clock != 0).any():
         index = int(start.year.argmax())
@@ -78,7 +78,7 @@ def _check_has_times(table: Table, columns: LogColumns, start: Stamps) -> None:
             )
 
 
-def _own_zone(table: Table, when: When, start: Stamps) -> str:
+def _own_zone(table: Table, when: DatetimeColumns, start: DateFields) -> str:
     column = LOG.find(table, "zone")
     names = {*start.zone_names, *(() if column is None else table.sample(column))}
     zone = zone_implied([*names, when.zone(table) or "UTC"])
@@ -92,7 +92,7 @@ def _own_zone(table: Table, when: When, start: Stamps) -> str:
 
 
 def _placed(
-    table: Table, when: When, stamps: Stamps, days: Floats, home: str, role: str
+    table: Table, when: DatetimeColumns, stamps: DateFields, days: Floats, home: str, role: str
 ) -> Instants:
     """A zone in the cell comes first, then one in the header, in a column, and the local one."""
     wall, offset = days * DAY + stamps.clock, stamps.offset

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Floats
+from agents.pricing.core.arrays import Floats
 from scenarios.notes import counted
-from scenarios.readers.series import Series
-from scenarios.readers.series_times import Clock
-from scenarios.readers.table import Table
+from scenarios.readers.datetimes.zones import HOUR, instants
+from scenarios.readers.series.stepwise import Series
+from scenarios.readers.series.times import Clock
+from scenarios.readers.tabular.table import Table
 from scenarios.readers.wording import setting
-from scenarios.readers.zones import HOUR, instants
 
 _SLACK = 1.15  # a day of 25 hours, or a month of 31 days, is still one step
 _RUN = 4  # equal spacings in a row that make a change of step, and not a gap

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.errors import suggest
-from scenarios.readers import series_times
-from scenarios.readers.headers import Vocabulary, column_named, not_found, plain, squashed
-from scenarios.readers.moments import kind_of
-from scenarios.readers.numbers import is_numeric
-from scenarios.readers.table import Table
+from scenarios.readers.datetimes.columns import kind_of
+from scenarios.readers.series import times as series_times
+from scenarios.readers.tabular.headers import Vocabulary, column_named, not_found, plain, squashed
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.numbers import is_numeric
 from scenarios.readers.wording import listed, name_the_column, quoted, setting
 
 _PRICE = r"(price|preis|prix|prijs|pris|precio|prezzo|preco|hinta|cena)"

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Floats
-from scenarios.readers import price_columns
-from scenarios.readers.date_order import checked_order
-from scenarios.readers.headers import checked_roles
-from scenarios.readers.intervals import series_of
-from scenarios.readers.loading import Source, read_table
-from scenarios.readers.numbers import strict_numbers
-from scenarios.readers.price_columns import PRICES
-from scenarios.readers.series import Series
-from scenarios.readers.series_times import read_clock
-from scenarios.readers.table import Table
-from scenarios.readers.units import PriceUnit, price_unit_in
+from agents.pricing.core.arrays import Floats
+from scenarios.readers.datetimes.date_order import checked_order
+from scenarios.readers.datetimes.zones import checked_zone
+from scenarios.readers.series import price_columns
+from scenarios.readers.series.intervals import series_of
+from scenarios.readers.series.price_columns import PRICES
+from scenarios.readers.series.stepwise import Series
+from scenarios.readers.series.times import read_clock
+from scenarios.readers.tabular.headers import checked_roles
+from scenarios.readers.tabular.loading import Source, read_table
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.numbers import strict_numbers
+from scenarios.readers.values.units import PriceUnit, price_unit_in
 from scenarios.readers.wording import quoted, setting
-from scenarios.readers.zones import checked_zone
 
 MAX_PER_MWH = 1e9
 

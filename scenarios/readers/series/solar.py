@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Floats
+from agents.pricing.core.arrays import Floats
 from scenarios.notes import counted
-from scenarios.readers import series_times
-from scenarios.readers.date_order import checked_order
-from scenarios.readers.headers import Vocabulary, checked_roles, not_found, plain
-from scenarios.readers.intervals import series_of
-from scenarios.readers.loading import Source, read_table
-from scenarios.readers.moments import When
-from scenarios.readers.numbers import is_numeric, strict_numbers
-from scenarios.readers.series import Series, seconds_of
-from scenarios.readers.series_times import Clock, read_clock
-from scenarios.readers.table import Table
-from scenarios.readers.units import KW, KWH, energy_unit_in, power_unit_in
+from scenarios.readers.datetimes.columns import DatetimeColumns
+from scenarios.readers.datetimes.date_order import checked_order
+from scenarios.readers.datetimes.zones import DAY, HOUR, checked_zone
+from scenarios.readers.series import times as series_times
+from scenarios.readers.series.intervals import series_of
+from scenarios.readers.series.stepwise import Series, seconds_of
+from scenarios.readers.series.times import Clock, read_clock
+from scenarios.readers.tabular.headers import Vocabulary, checked_roles, not_found, plain
+from scenarios.readers.tabular.loading import Source, read_table
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.numbers import is_numeric, strict_numbers
+from scenarios.readers.values.units import KW, KWH, energy_unit_in, power_unit_in
 from scenarios.readers.wording import quoted, setting
-from scenarios.readers.zones import DAY, HOUR, checked_zone
 
 MAX_KW = 1e9
 
@@ -180,7 +180,7 @@ def _clock_by_parts(table: Table) -> Clock | None:
         np.full(len(table), np.nan),
         " + ".join(table.headers[c] for c in columns.values()),
     )
-    when, used = When(columns["day"], columns["hour"]), frozenset(columns.values())
+    when, used = DatetimeColumns(columns["day"], columns["hour"]), frozenset(columns.values())
     return Clock(when, label, wall, unknown, np.zeros(len(table)), unknown, None, False, used)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from agents.errors import InputError
-from agents.pricing.arrays import Floats
+from agents.pricing.core.arrays import Floats
 from scenarios.notes import counted
-from scenarios.readers.zones import DAY, as_times
+from scenarios.readers.datetimes.zones import DAY, as_times
 
 _FILL_DAYS = 366  # how far away a day that fills a gap is looked for
 

@@ -7,13 +7,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from agents.pricing.arrays import Floats
-from scenarios.readers.date_order import Dates, settle_days
-from scenarios.readers.headers import Vocabulary, not_found, squashed
-from scenarios.readers.moments import NOT_A_MOMENT, When, best_when, kind_of, named_when, stamps_at
-from scenarios.readers.numbers import is_numeric, strict_numbers
-from scenarios.readers.table import TEXT, Table
-from scenarios.readers.zones import DAY, HOUR, offset_of, zone_implied
+from agents.pricing.core.arrays import Floats
+from scenarios.readers.datetimes.columns import (
+    NOT_A_MOMENT,
+    DatetimeColumns,
+    best_datetime_columns,
+    fields_at,
+    kind_of,
+    named_datetime_columns,
+)
+from scenarios.readers.datetimes.date_order import Dates, settle_days
+from scenarios.readers.datetimes.zones import DAY, HOUR, offset_of, zone_implied
+from scenarios.readers.tabular.headers import Vocabulary, not_found, squashed
+from scenarios.readers.tabular.table import TEXT, Table
+from scenarios.readers.values.numbers import is_numeric, strict_numbers
 
 _CLOCK = (
     r"(date|time|stamp|datum|zeit(stempel|punkt)?|uhrzeit|tijd|dato|tid(spunkt)?|heure|horodate"
@@ -40,7 +47,7 @@ _HOUR_RANGE = r"^(?P<start>\d\d?(?::\d\d)?)[\s\xa0]*[-–][\s\xa0]*(?P<end>\d\d?
 class Clock:
     """Each row's time as the file's clock shows it, in seconds since 1970."""
 
-    when: When
+    when: DatetimeColumns
     label: str
     wall: Floats
     offset: Floats  # NaN where the cell gives none
@@ -60,13 +67,17 @@ def read_clock(
     table, range_ends = _with_ranges_split(table)
     when = _start(table, named, starts, ends)
     assert when.date is not None
-    stamps = stamps_at(table, when, home, order)
+    stamps = fields_at(table, when, home, order)
     whens, every = [when], [stamps]
     marks_end = when.columns[-1] in ends
     others = [range_ends[c] for c in when.columns if c in range_ends] + ends
-    end = None if marks_end else best_when(table, [c for c in others if c not in when.columns])
+    end = (
+        None
+        if marks_end
+        else best_datetime_columns(table, [c for c in others if c not in when.columns])
+    )
     if end is not None and end.zone(table) in (None, when.zone(table)):
-        whens, every = [when, end], [stamps, stamps_at(table, end, home, order)]
+        whens, every = [when, end], [stamps, fields_at(table, end, home, order)]
     dated = [Dates(w.date, s) for w, s in zip(whens, every, strict=True) if w.date is not None]
     days = settle_days(table, dated, order, usual=usual, continuous=True)
     table.refuse(when.date, np.isnan(days[0]), NOT_A_MOMENT)
@@ -80,7 +91,7 @@ def read_clock(
     hours = [c for c in _WORDS.matches(table, "hour") if c != when.date and is_numeric(table, c)]
     if hours and when.time is None and not stamps.clock.any():
         clock, elapsed = _numbered_hours(table, hours[0], days[0])
-        wall, label = wall + clock, When(when.date, hours[0]).label(table)
+        wall, label = wall + clock, DatetimeColumns(when.date, hours[0]).label(table)
     offset = _with_zone_column(table, stamps.offset, home)
     zone = when.zone(table) or zone_implied(stamps.zone_names)
     columns = frozenset(column for column in (*used, *hours) if column < width)
@@ -108,18 +119,24 @@ def _with_ranges_split(table: Table) -> tuple[Table, dict[int, int]]:
     return replace(table, columns=columns, headers=headers), ends
 
 
-def _start(table: Table, named: Mapping[str, str], starts: list[int], ends: list[int]) -> When:
+def _start(
+    table: Table, named: Mapping[str, str], starts: list[int], ends: list[int]
+) -> DatetimeColumns:
     if "start" in named:
-        when: When | None = named_when(table, named["start"], "start", starts)
+        when: DatetimeColumns | None = named_datetime_columns(
+            table, named["start"], "start", starts
+        )
     else:
         # A column in UTC has no clock changes to puzzle over.
-        starts = sorted(starts, key=lambda column: When(column, None).zone(table) != "UTC")
+        starts = sorted(
+            starts, key=lambda column: DatetimeColumns(column, None).zone(table) != "UTC"
+        )
         dated = [c for c in range(len(table.columns)) if kind_of(table, c, numbers=c == 0)]
         tries = (starts + ends if _is_day(table, starts) else starts, starts + dated, ends)
-        whens = (best_when(table, candidates) for candidates in tries)
+        whens = (best_datetime_columns(table, candidates) for candidates in tries)
         when = next((one for one in whens if one and one.date is not None), None)
         if when is None and starts:
-            when = When(starts[0], None)  # reading it shows which cell is at fault
+            when = DatetimeColumns(starts[0], None)  # reading it shows which cell is at fault
     if when is None or when.date is None:
         raise not_found(table, "start", "date and time")
     return when

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from scenarios.readers.fields import read_texts
-from scenarios.readers.headers import Vocabulary, not_found, squashed
-from scenarios.readers.table import MISSING, Table
+from scenarios.readers.tabular.headers import Vocabulary, not_found, squashed
+from scenarios.readers.tabular.table import MISSING, Table
+from scenarios.readers.values.fields import read_texts
 
 HEADERS = {
     "choices": [r"choices?|(ranked|preference)?list|preferences|slots|options"],

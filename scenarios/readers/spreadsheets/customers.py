@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from agents.errors import suggest
-from agents.pricing.arrays import Floats
+from agents.pricing.core.arrays import Floats
 from scenarios.notes import counted
-from scenarios.readers import choices, fields
-from scenarios.readers.choices import Choice
-from scenarios.readers.headers import Vocabulary, checked_roles, plain
-from scenarios.readers.loading import Source, read_table
-from scenarios.readers.sites import name_key
-from scenarios.readers.table import MISSING, Table
-from scenarios.readers.units import SECONDS, time_unit_in
+from scenarios.readers.spreadsheets import choices
+from scenarios.readers.spreadsheets.choices import Choice
+from scenarios.readers.tabular.headers import Vocabulary, checked_roles, plain
+from scenarios.readers.tabular.loading import Source, read_table
+from scenarios.readers.tabular.table import MISSING, Table
+from scenarios.readers.values import fields
+from scenarios.readers.values.sites import name_key
+from scenarios.readers.values.units import SECONDS, time_unit_in
 from scenarios.readers.wording import quoted
 
 _CUSTOMERS = Vocabulary(

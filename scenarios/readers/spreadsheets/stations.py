@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scenarios.readers import coordinates, fields
-from scenarios.readers.headers import Vocabulary, checked_roles
-from scenarios.readers.loading import Source, read_table
-from scenarios.readers.numbers import strict_numbers
+from scenarios.readers.tabular.headers import Vocabulary, checked_roles
+from scenarios.readers.tabular.loading import Source, read_table
+from scenarios.readers.values import coordinates, fields
+from scenarios.readers.values.numbers import strict_numbers
 
 _STATIONS = Vocabulary(
     id=[

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from scenarios.readers.layout import Layout, Row
-from scenarios.readers.table import TEXT, Table
+from scenarios.readers.tabular.layout import Layout, Row
+from scenarios.readers.tabular.table import TEXT, Table
 
 _HALF_SECOND = datetime.timedelta(milliseconds=500)
 _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)

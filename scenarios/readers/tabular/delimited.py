@@ -15,11 +15,11 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from agents.errors import InputError
-from agents.pricing.arrays import Ints
-from scenarios.readers.cells import table_of, text_columns
-from scenarios.readers.layout import HEAD_ROWS, Known, Layout, Row, find_layout
-from scenarios.readers.limits import check_size
-from scenarios.readers.table import POOL, TEXT, Table
+from agents.pricing.core.arrays import Ints
+from scenarios.readers.tabular.cells import table_of, text_columns
+from scenarios.readers.tabular.layout import HEAD_ROWS, Known, Layout, Row, find_layout
+from scenarios.readers.tabular.limits import check_size
+from scenarios.readers.tabular.table import POOL, TEXT, Table
 
 _SEPARATORS = "\t;,|"
 _HEAD_BYTES = 1 << 20

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from agents.errors import InputError, suggest
-from scenarios.readers.layout import Known
-from scenarios.readers.table import Table
+from scenarios.readers.tabular.layout import Known
+from scenarios.readers.tabular.table import Table
 from scenarios.readers.wording import listed, name_the_column, quoted
 
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ß": "ss", "ł": "l", "đ": "d", "°": "o"})

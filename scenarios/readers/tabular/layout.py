@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from agents.pricing.arrays import Bools
+from agents.pricing.core.arrays import Bools
 from scenarios.notes import counted
-from scenarios.readers.table import POOL, Table, tidy
+from scenarios.readers.tabular.table import POOL, Table, tidy
 
 HEAD_ROWS = 200  # the header must be among these
 

@@ -11,15 +11,15 @@ from pathlib import Path
 
 from agents.errors import InputError
 from agents.files import read_bytes
-from scenarios.readers import limits
-from scenarios.readers.decoding import as_utf8
-from scenarios.readers.delimited import read_delimited
-from scenarios.readers.headers import Vocabulary
-from scenarios.readers.layout import Known, without_clutter
-from scenarios.readers.records import read_json_table, read_parquet
-from scenarios.readers.table import Table
+from scenarios.readers.tabular import limits
+from scenarios.readers.tabular.decoding import as_utf8
+from scenarios.readers.tabular.delimited import read_delimited
+from scenarios.readers.tabular.headers import Vocabulary
+from scenarios.readers.tabular.layout import Known, without_clutter
+from scenarios.readers.tabular.records import read_json_table, read_parquet
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.tabular.workbook import read_workbook
 from scenarios.readers.wording import listed, quoted
-from scenarios.readers.workbook import read_workbook
 
 Source = str | os.PathLike[str]
 

@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from agents.errors import InputError
-from scenarios.readers.cells import cell_text, text_array
-from scenarios.readers.layout import Known
-from scenarios.readers.limits import MAX_COLUMNS, MAX_NESTING, check_size, check_unpacked
-from scenarios.readers.table import TEXT, Table
+from scenarios.readers.tabular.cells import cell_text, text_array
+from scenarios.readers.tabular.layout import Known
+from scenarios.readers.tabular.limits import MAX_COLUMNS, MAX_NESTING, check_size, check_unpacked
+from scenarios.readers.tabular.table import TEXT, Table
 
 Records = list[dict[str, Any]]
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from agents.errors import InputError
-from agents.pricing.arrays import Bools, Ints
+from agents.pricing.core.arrays import Bools, Ints
 from scenarios.readers.wording import quoted
 
 TEXT = pa.large_string()

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from agents.errors import InputError, suggest
-from scenarios.readers.cells import cell_text, table_of, text_columns
-from scenarios.readers.layout import HEAD_ROWS, Known, find_layout
-from scenarios.readers.limits import check_size
-from scenarios.readers.table import Table
+from scenarios.readers.tabular.cells import cell_text, table_of, text_columns
+from scenarios.readers.tabular.layout import HEAD_ROWS, Known, find_layout
+from scenarios.readers.tabular.limits import check_size
+from scenarios.readers.tabular.table import Table
 from scenarios.readers.wording import listed, quoted, setting
 
 

@@ -6,12 +6,12 @@ from importlib import resources
 
 import numpy as np
 
-from agents.pricing.arrays import Floats
-from scenarios.demand.layout import on_globe
+from agents.pricing.core.arrays import Floats
+from scenarios.geography import on_globe
 from scenarios.notes import counted
-from scenarios.readers.headers import Vocabulary
-from scenarios.readers.numbers import read_numbers
-from scenarios.readers.table import Table
+from scenarios.readers.tabular.headers import Vocabulary
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.numbers import read_numbers
 from scenarios.readers.wording import name_the_column
 
 _OF = r"((cdr)?location|site|station|charger|chargepoint|evse|gps|geo|consolidated)?(coordinates)?"

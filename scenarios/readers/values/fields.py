@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from agents.pricing.arrays import Floats
-from scenarios.readers.numbers import strict_numbers
-from scenarios.readers.table import Table
-from scenarios.readers.units import KW, KWH, energy_unit_in, power_unit_in
+from agents.pricing.core.arrays import Floats
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.numbers import strict_numbers
+from scenarios.readers.values.units import KW, KWH, energy_unit_in, power_unit_in
 from scenarios.readers.wording import listed
 
 MAX_AMOUNT = 1e9

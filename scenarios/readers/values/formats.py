@@ -12,8 +12,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from agents.pricing.arrays import Bools, Floats, Ints
-from scenarios.readers.table import MISSING
+from agents.pricing.core.arrays import Bools, Floats, Ints
+from scenarios.readers.tabular.table import MISSING
 
 _TO_SHAPE = bytes.maketrans(
     b"123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", b"000000000abcdefghijklmnopqrstuvwxyz"
@@ -54,7 +54,7 @@ class Group:
         return (self.whole(whole) * 10.0**places + self.whole(fraction, places)) / 10.0**places
 
 
-class Shapes:
+class CellFormats:
     def __init__(self, texts: pa.Array) -> None:
         if not pc.all(pc.string_is_ascii(texts), min_count=0).as_py():
             texts = _plainer(texts)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.arrays import Bools, Floats
-from scenarios.readers.shapes import Group, Shapes
-from scenarios.readers.table import Table
+from agents.pricing.core.arrays import Bools, Floats
+from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.formats import CellFormats, Group
 from scenarios.readers.wording import quoted, setting
 
 _MONEY = r"[$€£¥]|eur|gbp|usd|chf|nok|sek|dkk|kr\.?"
@@ -51,7 +51,7 @@ def is_numeric(table: Table, column: int) -> bool:
 
 def read_numbers(table: Table, column: int, typical: float | None = None) -> Numbers:
     """`typical` is a usual size, which settles 1,234 if nothing else in the file does."""
-    shapes = Shapes(table.text(column))
+    shapes = CellFormats(table.text(column))
     groups = list(shapes.groups(_WITH[table.decimal].fullmatch if table.decimal else _either))
     doubtful = [] if table.decimal else [group for group in groups if _has_two_readings(group)]
     if doubtful:

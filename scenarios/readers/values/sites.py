@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from agents.pricing.arrays import Floats, Ints
+from agents.pricing.core.arrays import Floats, Ints
 from scenarios.notes import counted
-from scenarios.readers.table import MISSING, Table
+from scenarios.readers.tabular.table import MISSING, Table
 from scenarios.readers.wording import quoted
 
 ONLY_STATION = "Site"

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from scenarios.readers.headers import plain
+from scenarios.readers.tabular.headers import plain
 
 KWH = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3}
 KW = {"w": 1e-3, "kw": 1.0, "mw": 1e3}

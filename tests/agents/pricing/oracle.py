@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
-from agents.pricing.problem import Options
 
 ROOT = Path(__file__).parents[3]
 TINY = ROOT / "tests" / "cases" / "tiny"

@@ -9,9 +9,9 @@ from decimal import Decimal
 import numpy as np
 from hypothesis import strategies as st
 
-from agents.pricing.customers import Customers
-from agents.pricing.network import Network, Supply
-from agents.pricing.problem import Problem
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network, Supply
+from agents.pricing.core.problem import Problem
 
 MOST_OFFERS = 6
 

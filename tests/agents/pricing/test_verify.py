@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from agents.pricing.instance_file import parse_instance
-from agents.pricing.problem import CLOSED, Plan
+from agents.pricing.core.problem import CLOSED, Plan
+from agents.pricing.files.reading import parse_instance
 from agents.pricing.verify import VerificationError, verify
 
 CONTENT = {

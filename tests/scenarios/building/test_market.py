@@ -5,7 +5,7 @@ import pytest
 
 from agents.errors import InputError
 from agents.policies.view import DemandResponse
-from simulator.market import Outage
+from simulator.market.inputs import Outage
 from tests.scenarios.made_up import scenario, write
 
 HOURS = list(range(24))

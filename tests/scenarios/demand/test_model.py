@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agents.pricing.instance_file import instance_content, parse_instance
+from agents.pricing.files.reading import instance_content, parse_instance
 from scenarios import generate, load
-from scenarios.demand.layout import nearest, on_globe
+from scenarios.geography import nearest, on_globe
 from tests.scenarios.made_up import records, scenario
 
 

@@ -15,7 +15,7 @@ import pytest
 
 from agents.errors import InputError
 from scenarios import load_sweep, sweep
-from scenarios.sweeps.worker import execute
+from scenarios.experiments.execution.worker import execute
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these tests signal process groups")
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from scenarios.sweeps import statistics
+from scenarios.experiments.sweeps import statistics
 
 
 def runs(rows):

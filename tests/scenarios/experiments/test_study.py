@@ -11,12 +11,13 @@ from typer.testing import CliRunner
 import scenarios.study
 from agents.errors import InputError
 from agents.pricing import solve
-from agents.pricing.instance_file import instance_content, parse_instance
+from agents.pricing.files.reading import instance_content, parse_instance
 from scenarios.cli import app
+from scenarios.experiments.study import folder
+from scenarios.experiments.study.jobs import PeakJob, static_peak
+from scenarios.experiments.study.tables import large_table, methods_table, peak_table
 from scenarios.generate import generate
-from scenarios.study import Design, PeakSample, folder, run_study
-from scenarios.study.jobs import PeakJob, static_peak
-from scenarios.study.tables import large_table, methods_table, peak_table
+from scenarios.study import Design, PeakSample, run_study
 
 SMALL = Design(
     name="small", sizes=(4, 6), instances=2, time_limit=600, large_sizes=(8,),

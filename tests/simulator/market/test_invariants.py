@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from agents.errors import InputError
 from agents.pricing import solve
-from agents.pricing.customers import Customers
-from agents.pricing.instance import Instance
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.instance import Instance
 from simulator import simulate
-from simulator.model import MarketModel
+from simulator.market.model import MarketModel
 from simulator.simulation import draw_market, policy_for
 from tests.simulator.markets import (
     Erratic,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from simulator import simulate
-from simulator.market import Disturbances, Outage
+from simulator.market.inputs import Disturbances, Outage
 from tests.simulator.markets import (
     Erratic,
     Fixed,
@@ -165,12 +165,12 @@ def test_a_customer_has_the_same_disturbances_under_every_policy():
     market = random_market(2, count=80, disturbed=True)
     minutes = market.network.period_minutes
 
-    def habits(policy, seed):
+    def behaviour(policy, seed):
         table = simulate(market, policy=policy, seed=seed).customers.dropna(subset="station")
         table = table[~table["walk_in"]].set_index("id")
         return (table["came_minute"] - table["period"] * minutes).astype(float).fillna(-1)
 
-    one, other = habits("static", 5).align(habits(Erratic, 5), join="inner")
+    one, other = behaviour("static", 5).align(behaviour(Erratic, 5), join="inner")
     assert one.equals(other)
     assert {-1, 0} < set(one)
-    assert not habits("static", 5).equals(habits("static", 6))
+    assert not behaviour("static", 5).equals(behaviour("static", 6))

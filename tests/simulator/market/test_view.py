@@ -8,7 +8,7 @@ import pytest
 
 from agents.policies import Posting
 from agents.policies.forecast import Forecast
-from agents.pricing.customers import Customers
+from agents.pricing.core.customers import Customers
 from simulator import simulate
 from tests.simulator.markets import (
     Fixed,

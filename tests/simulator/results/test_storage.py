@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 
 from agents.errors import InputError
-from simulator import load_run, simulate, storage
-from simulator.tables import to_csv
+from simulator import load_run, simulate
+from simulator.results import storage
+from simulator.results.csv_text import to_csv
 from tests.simulator.markets import Erratic, Fixed, driver, market_of, network_of, random_market
 
 AWKWARD = ["=1+1", "+A", "-1", "@x", " =A1", "\tt", "'q", "007", "NA", 'a,"b"', "a\r\nb", "Åre;=1"]
@@ -137,7 +138,7 @@ def test_a_run_shows_its_objective(run):
 
 
 def test_the_manual_names_every_key_and_column(run):
-    manual = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "results.md").read_text(encoding="utf-8")
     names = [*run.summary, *(column for name in storage.TABLES for column in getattr(run, name))]
     names += [key for part in ("waiting", "supply", "breaches") for key in run.summary[part]]
     assert [name for name in names if f"`{name}`" not in manual] == []

@@ -6,16 +6,16 @@ from pathlib import Path
 import pytest
 
 from agents.errors import NoSolutionError
-from agents.policies import declared
+from agents.policies.declared import rolling as declared
 from agents.policies.forecast import Forecast
 from agents.policies.view import DemandResponse
-from agents.pricing.customers import Customers
+from agents.pricing.core.customers import Customers
 from scenarios import load
 from simulator import simulate
-from simulator.market import Disturbances, Outage
+from simulator.market.inputs import Disturbances, Outage
 from tests.simulator.markets import driver, market_of, network_of, outcomes
 
-DAYS = Path(__file__).parents[3] / "benchmarks" / "cases" / "days"
+DAYS = Path(__file__).parents[4] / "benchmarks" / "cases" / "days"
 EARLY, LATE = driver("early", ("A", 1), budget=10), driver("late", ("A", 1), budget=30, arrival=1)
 
 

@@ -7,14 +7,15 @@ import numpy as np
 import pytest
 
 from agents.errors import InputError
-from agents.policies import Posting, posted
+from agents.policies import Posting
 from agents.policies.forecast import Forecast
-from agents.policies.replay import Replay
+from agents.policies.posted import boards as posted
+from agents.policies.posted.rollout import Rollout
 from scenarios import load
 from simulator import simulate
 from tests.simulator.markets import Fixed, random_market
 
-DAYS = Path(__file__).parents[3] / "benchmarks" / "cases" / "days"
+DAYS = Path(__file__).parents[4] / "benchmarks" / "cases" / "days"
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +50,7 @@ def test_the_replay_books_as_customers_do(seed):
 
     board = Board()
     real = simulate(market, policy=board, information="posted").summary["objective"]
-    replay = Replay(board.first_view, 1, network.spots, network.supply.solar)
+    replay = Rollout(board.first_view, 1, network.spots, network.supply.solar)
     assert replay.objectives(index, np.full(network.periods, cap)) == pytest.approx([real])
 
 

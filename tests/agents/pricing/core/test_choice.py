@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agents.pricing.choice import COMPETITOR, appeal_table, best_answers
-from agents.pricing.customers import Customers
+from agents.pricing.core.choice import COMPETITOR, best_answers, utility_table
+from agents.pricing.core.customers import Customers
 
 SCALES = st.sampled_from([Fraction(1), Fraction(1, 10), Fraction(1, 10**9), Fraction(10**12)])
 
@@ -40,6 +40,8 @@ def test_customers_and_solvers_agree_with_fractions(rule, menu, budget, step, mo
     floats = [float(price) for price in prices]
     assert best_answers(rule, dict(enumerate(floats)), **traits) == expected
     record = {"id": "u", "choices": [("A", t) for t in range(3)], **traits}
-    table = appeal_table(rule, Customers.from_records([record], ["A"]), np.array(floats))
-    appeals = dict(zip((0, 1, 2, COMPETITOR), (*table.diagonal(), 0), strict=True))
-    assert [rank for rank, value in appeals.items() if value == max(appeals.values())] == expected
+    table = utility_table(rule, Customers.from_records([record], ["A"]), np.array(floats))
+    utilities = dict(zip((0, 1, 2, COMPETITOR), (*table.diagonal(), 0), strict=True))
+    assert [
+        rank for rank, value in utilities.items() if value == max(utilities.values())
+    ] == expected

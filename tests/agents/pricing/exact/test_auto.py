@@ -8,17 +8,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agents.pricing import anytime, auto, read_instance, search, solve
-from agents.pricing.deadline import Deadline
+from agents.pricing import read_instance, search, solve
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Attempt, Options
+from agents.pricing.exact import anytime, auto
+from agents.pricing.exact.bounds import budget_bound, relax
+from agents.pricing.exact.branching import PriceTree
+from agents.pricing.exact.incumbent import Incumbent
+from agents.pricing.exact.neighbourhoods import best_within
 from agents.pricing.methods import solve_problem
-from agents.pricing.milp.bounds import budget_bound, relax
-from agents.pricing.milp.branching import PriceTree
 from agents.pricing.milp.highs import run_highs
-from agents.pricing.milp.incumbent import Incumbent
-from agents.pricing.milp.neighbourhoods import best_within
 from agents.pricing.milp.reduction import all_prices, find_candidates
 from agents.pricing.milp.tight import build_matrix
-from agents.pricing.problem import Attempt, Options
 from agents.pricing.verify import verify
 from tests.agents.pricing.oracle import BENCH, ROOT, TINY, assert_optimal, brute_force
 from tests.agents.pricing.strategies import problems

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 from agents.pricing import InputError, solve
+from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
 from agents.pricing.milp import components, tight
-from agents.pricing.problem import Options
 from benchmarks.rank_pricing import rank_instance
 from tests.agents.pricing.oracle import BENCH, ROOT, TINY, assert_optimal, brute_force
 from tests.agents.pricing.strategies import problems
@@ -91,7 +91,7 @@ def test_ctrl_c_ends_a_solve_that_would_take_hours():
     script = """
 import os, signal, sys, threading
 from agents.pricing import read_instance
-from agents.pricing.deadline import Deadline
+from agents.pricing.core.deadline import Deadline
 from agents.pricing.milp.highs import run_highs
 from agents.pricing.milp.reduction import find_candidates
 from agents.pricing.milp.tight import build_matrix

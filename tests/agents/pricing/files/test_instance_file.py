@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agents.errors import InputError
-from agents.pricing.instance_file import (
+from agents.pricing.files.reading import (
     instance_content,
     parse_instance,
     read_instance,
@@ -18,7 +18,7 @@ from agents.pricing.instance_file import (
 )
 
 # It has every field of version 1. Later versions must still open it.
-SAMPLE = Path(__file__).parents[2] / "formats/instance-1.json"
+SAMPLE = Path(__file__).parents[3] / "formats/instance-1.json"
 VERSION_1 = json.loads(SAMPLE.read_text(encoding="utf-8"))
 GONE = object()
 

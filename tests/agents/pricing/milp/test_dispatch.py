@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agents.pricing import solve
-from agents.pricing.dispatch import best_dispatch
+from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
-from agents.pricing.problem import Options
+from agents.pricing.milp.dispatch import best_dispatch
 from agents.pricing.verify import verify
 from tests.agents.pricing.oracle import brute_force
 from tests.agents.pricing.strategies import problems

@@ -10,7 +10,7 @@ from scipy.sparse import csc_array
 from typer.testing import CliRunner
 
 from agents.pricing import InputError, read_instance, solve
-from agents.pricing.instance_file import parse_instance
+from agents.pricing.files.reading import parse_instance
 from agents.pricing.paper.export import export_model
 from scenarios.cli import app
 

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings
 
 from agents.pricing import InputError, read_instance, solve
+from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
 from agents.pricing.milp.pyomo_solver import Outcome, find_solver
 from agents.pricing.paper import methods
 from agents.pricing.paper.data import Data
 from agents.pricing.paper.single_level import build_single_level
-from agents.pricing.problem import Options
 from scenarios import generate, load
 from simulator import simulate
 from tests.agents.pricing.strategies import problems

@@ -3,10 +3,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from agents.pricing import compiled, solve
-from agents.pricing.deadline import Deadline
+from agents.pricing import solve
+from agents.pricing.core import compiled
+from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
-from agents.pricing.problem import Options
 from agents.pricing.search.annealing import Annealer
 from agents.pricing.search.crossover import crossed
 from agents.pricing.verify import verify

@@ -13,7 +13,8 @@ import pandas as pd
 import pytest
 
 from agents.errors import InputError
-from scenarios.readers import limits, read_log
+from scenarios.readers import read_log
+from scenarios.readers.tabular import limits
 
 HEADER = ["Site", "Start", "End", "Energy (kWh)"]
 ROWS = [
@@ -80,7 +81,7 @@ WAYS = {
     "totals": CLEAN + "Total,,,49.625\n\nAll times are local times.\n",
     "header again": text([HEADER, ROWS[0], HEADER, *ROWS[1:]]),
     "units row": text([["Site", "Start", "End", "Energy"], ["", "", "", "kWh"], *ROWS]),
-    "group row": text([["Where", "When", "", "Amount"], HEADER, *ROWS]),
+    "group row": text([["Where", "DatetimeColumns", "", "Amount"], HEADER, *ROWS]),
     "ragged": text([[*HEADER, "Note"], ROWS[0], [*ROWS[1], "x"], [*ROWS[2], "", "", ""]]),
     "line break in a cell": text([[*HEADER, "Note"], *([*row, "a\nb, c"] for row in ROWS)]),
     "reversed": text([row[::-1] for row in (HEADER, *ROWS[::-1])]),

@@ -1,0 +1,1 @@
+"""The policies that see each period's customers before they post."""

@@ -1,0 +1,1 @@
+"""The policies that post before they see anyone."""

@@ -1,0 +1,1 @@
+"""Do jobs on workers, and keep what is finished."""

@@ -1,0 +1,1 @@
+"""From text cells to dates, times, zones and durations."""

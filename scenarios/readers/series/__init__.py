@@ -1,0 +1,1 @@
+"""Time series: electricity prices and solar output."""

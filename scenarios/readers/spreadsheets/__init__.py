@@ -1,0 +1,1 @@
+"""The tables of customers and stations that users type."""

@@ -1,0 +1,1 @@
+"""A finished run's summary and tables, and their folder."""
