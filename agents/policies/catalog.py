@@ -36,6 +36,7 @@ class ChosenPolicy:
     information: Information  # some policies work under only one
     knows: str
     managed: bool = True  # False: overfull slots are counted, not prevented
+    on_menu: bool = True  # False: a given tariff, whose prices may be any
 
 
 def choose_policy(settings: ProviderSettings, seed: int, whole_run: WholeRun) -> ChosenPolicy:

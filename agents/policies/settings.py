@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from agents.policies.view import Information, Policy
+from agents.pricing.core.arrays import Floats
 from agents.pricing.core.problem import Options
 
 
@@ -20,6 +22,11 @@ class ProviderSettings:
     # One price for `flat`, or 24 by local hour for `time-of-use`; None fits one to the forecast.
     flat_price: float | None = None
     hourly_prices: Sequence[float] | None = None
+    # [station, period of the run], for the policies `tariff` and `today`.
+    tariff_prices: Floats | None = None
+    today_prices: Floats | None = None
+    pricing: Literal["start", "running"] = "start"  # how a fixed tariff bills a charge
+    threads: int = 1
 
     def options(self, seed: int) -> Options:
-        return Options(self.time_limit, seed, self.effort, self.solver)
+        return Options(self.time_limit, seed, self.effort, self.solver, threads=self.threads)

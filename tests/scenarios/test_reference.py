@@ -1,6 +1,5 @@
 """The manual's pages on scenarios and commands say what the code does."""
 
-import json
 import re
 import shlex
 from pathlib import Path
@@ -8,28 +7,17 @@ from pathlib import Path
 import pytest
 import typer
 
+from docs import keys
 from scenarios import load
 from scenarios.cli import app
-from scenarios.settings.checking import declared_keys
-from scenarios.settings.schema import Settings
 from tests.scenarios.made_up import dpev, march_charges, write, write_log
 
 DOCS = Path(__file__).parents[2] / "docs"
 SCENARIOS, COMMANDS = ((DOCS / name).read_text("utf-8") for name in ("scenarios.md", "commands.md"))
 
 
-def reference_rows():
-    for key, field in declared_keys(Settings):
-        if field.is_required():
-            default = "required"
-        else:
-            default = "" if field.default in (None, [], {}) else f"`{json.dumps(field.default)}`"
-        yield f"| `{key}` | {default} | {field.json_schema_extra['unit']} | {field.description} |"
-
-
-def test_the_reference_is_every_key_as_it_is_declared():
-    reference = SCENARIOS.partition("\n## Reference\n")[2]
-    assert sorted(re.findall(r"(?m)^\| `.*", reference)) == sorted(reference_rows())
+def test_the_page_of_keys_is_as_they_are_declared():
+    assert keys.PAGE.read_text("utf-8") == keys.page(), "run python docs/keys.py"
 
 
 @pytest.mark.parametrize("text", re.findall(r"(?s)```toml\n(.*?)```", SCENARIOS))

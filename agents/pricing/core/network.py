@@ -6,6 +6,7 @@ from typing import Literal, Self
 import numpy as np
 
 from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.peaks import PeakCharge
 
 ChoiceRule = Literal["cost", "rank"]
 
@@ -69,6 +70,9 @@ class Network:
     period_minutes: float = 60
     closure: bool = True
     choice_rule: ChoiceRule = "cost"
+    meters: tuple[str, ...] = ()  # [station]; those without a name share one, as do all by default
+    peak_charges: tuple[PeakCharge, ...] = ()  # besides k
+    station_energy_cost: Floats | None = None  # [station, period], where meters' rates differ
 
     @property
     def periods(self) -> int:
@@ -82,6 +86,34 @@ class Network:
     def billing_periods(self) -> int:
         return int(self.billing[-1]) + 1
 
+    @property
+    def slot_cost(self) -> Floats:
+        """[station, period], per unit of energy bought."""
+        if self.station_energy_cost is not None:
+            return self.station_energy_cost
+        return np.broadcast_to(self.energy_cost, self.spots.shape)
+
+    @property
+    def meter_stations(self) -> dict[str, Ints]:
+        """The stations behind each meter. The background load is on the one without a name."""
+        if not self.meters:
+            return {"": np.arange(len(self.stations))}
+        members: dict[str, list[int]] = {"": []} if self.supply.background.any() else {}
+        for station, meter in enumerate(self.meters):
+            members.setdefault(meter, []).append(station)
+        return {meter: np.array(stations, np.int64) for meter, stations in members.items()}
+
+    def all_peak_charges(self, k: float) -> tuple[PeakCharge, ...]:
+        """`k` on each meter in each billing period, and then the network's own charges."""
+        firsts = np.searchsorted(self.billing, np.arange(1, self.billing_periods))
+        meters = self.meter_stations
+        of_k = (
+            PeakCharge(stations, periods, k, background=not meter, meter=meter, name="k")
+            for periods in np.split(np.arange(self.periods), firsts)
+            for meter, stations in meters.items()
+        )
+        return (*of_k, *self.peak_charges)
+
     def peaks(self, load: Floats) -> Floats:
         """The largest load in each billing period."""
         peaks = np.zeros(self.billing_periods)
@@ -90,8 +122,12 @@ class Network:
 
     def window(self, start: int, end: int) -> Self:
         """A copy in which `start` is period 0, and its billing period is number 0."""
+        charges = (charge.window(start, end) for charge in self.peak_charges)
+        by_station = self.station_energy_cost
         return replace(
             self,
+            peak_charges=tuple(charge for charge in charges if len(charge.periods)),
+            station_energy_cost=None if by_station is None else by_station[:, start:end].copy(),
             spots=self.spots[:, start:end].copy(),
             menu=self.menu.copy(),
             energy_cost=self.energy_cost[start:end].copy(),

@@ -122,6 +122,7 @@ class Options:
     effort: float = 1.0  # the search's work, as a multiple of its default
     solver: str | None = None  # a Pyomo solver's name, in place of the method's own
     start: Ints | None = None  # [offer], prices for the search to begin from
+    threads: int = 1  # no answer depends on their number
 
 
 @dataclass(frozen=True, eq=False)
