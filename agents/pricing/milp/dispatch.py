@@ -1,10 +1,14 @@
 """The cheapest way to run batteries and panels, once it is known what the cars draw."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from agents.pricing.core.arrays import Floats
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.network import Network
+from agents.pricing.core.peaks import PeakCharge
 from agents.pricing.core.problem import Dispatch
 from agents.pricing.milp.highs import FROM_A_START, run_highs
 from agents.pricing.milp.program import Builder
@@ -23,24 +27,38 @@ _MOST_SLOTS_FOR_SIMPLEX = 8000  # its time grows with their square, an interior 
 
 
 def best_dispatch(
-    network: Network, drawn: Floats, peak_cost: Floats, peak_paid: Floats
+    network: Network, drawn: Floats, peak_charges: Any, peak_paid: Floats | None = None
 ) -> Dispatch | None:
-    """Minimise the cost of energy and peaks. None if the limits cannot be kept.
+    """Minimise the cost of energy and of the peak charges. None if the limits cannot be kept.
 
-    `drawn` is energy by [station, period]; the peaks' figures are by billing period. The result
-    is always valid, but may fall short of the best where negative prices meet lossy batteries.
+    `drawn` is energy by [station, period]. Each charge counts at its `price`, whatever its
+    `share`. The result is always valid, but may fall short of the best where negative prices meet
+    lossy batteries.
     """
-    dispatch, wastes = _solve(network, drawn, peak_cost, peak_paid, modes=False)
+    if peak_paid is not None:  # the old call, with k and the paid peak by billing period
+        everyone = np.arange(len(network.stations))
+        peak_charges = [
+            PeakCharge(everyone, np.nonzero(network.billing == index)[0], k, paid, background=True)
+            for index, (k, paid) in enumerate(zip(peak_charges, peak_paid, strict=True))
+        ]
+    dispatch, wastes = _solve(network, drawn, peak_charges, modes=False)
     if not wastes or _slots(network) > _MOST_SLOTS_FOR_MODES:
         return dispatch
-    found = [dispatch, _solve(network, drawn, peak_cost, peak_paid, modes=True)[0]]
+    found = [dispatch, _solve(network, drawn, peak_charges, modes=True)[0]]
 
     def cost(dispatch: Dispatch) -> float:
-        energy = dispatch.bought.sum(axis=0)
-        peaks = network.peaks(energy / network.period_hours + network.supply.background)
-        return float(energy @ network.energy_cost + peak_cost @ np.maximum(peaks, peak_paid))
+        peaks = (
+            charge.price * _load(network, dispatch.bought, charge).max(initial=charge.paid)
+            for charge in peak_charges
+        )
+        return float((dispatch.bought * network.slot_cost).sum() + sum(peaks))
 
     return min(filter(None, found), key=cost)
+
+
+def _load(network: Network, bought: Floats, charge: PeakCharge) -> Floats:
+    load = bought[charge.stations].sum(axis=0) / network.period_hours
+    return (load + charge.background * network.supply.background)[charge.periods]
 
 
 def _slots(network: Network) -> int:
@@ -48,14 +66,23 @@ def _slots(network: Network) -> int:
 
 
 def _solve(
-    network: Network, drawn: Floats, peak_cost: Floats, peak_paid: Floats, *, modes: bool
+    network: Network, drawn: Floats, peak_charges: Sequence[PeakCharge], *, modes: bool
 ) -> tuple[Dispatch | None, bool]:
     """A valid dispatch, and whether the program gained by charging and discharging at once."""
     builder, no_terms = Builder(), np.zeros(0, np.int64)
-    peak = builder.columns(peak_paid, np.inf)
-    builder.earn(peak, -peak_cost)
     draw = Draw(drawn, no_terms, no_terms, no_terms, np.zeros(0))
-    columns = add_supply(builder, network, draw, peak, modes=modes)
+    columns = add_supply(builder, network, draw, np.full(network.billing_periods, -1), modes=modes)
+    bought = np.full(drawn.shape, -1)
+    bought[columns.equipped] = columns.bought
+    fixed = np.where(columns.equipped[:, None], 0.0, drawn)
+    for charge in peak_charges:
+        peak, rows = (
+            builder.columns(charge.paid, np.inf),
+            builder.limits(-_load(network, fixed, charge)),
+        )
+        builder.earn(peak, -charge.price)
+        builder.add(rows, peak, -1.0)
+        builder.add(rows, bought[np.ix_(charge.stations, charge.periods)], 1 / network.period_hours)
     method = "ipx" if _slots(network) > _MOST_SLOTS_FOR_SIMPLEX else "simplex"
     settings = _MODE_SETTINGS if modes else {"solver": method}
     values = run_highs(builder.program(), Deadline(), settings=settings).values
