@@ -124,8 +124,7 @@ def _cheapest_supply(problem: Problem, drawn: Floats) -> _Supplied:
     load = power.sum(axis=0) + supply.background
     if (power > supply.station_limit + _SLACK).any() or (load > supply.grid_limit + _SLACK).any():
         return math.inf, None
-    peaks = np.maximum(network.peaks(load), problem.peak_paid)
-    return float((drawn * network.energy_cost).sum() + problem.peak_cost @ peaks), None
+    return float((drawn * network.slot_cost).sum() + problem.peak_cost @ problem.peaks(drawn)), None
 
 
 def _lossy(problem: Problem) -> np.ndarray:
@@ -146,10 +145,10 @@ def _dispatch_in_modes(problem: Problem, drawn: Floats, modes: Ints) -> _Supplie
     """A dense LP whose columns are each slot's purchase, each slot's flow, and the peaks."""
     network, supply, hours = problem.network, problem.network.supply, problem.network.period_hours
     (stations, periods), slots = drawn.shape, drawn.size
-    bought, flow, peak = np.split(np.eye(2 * slots + network.billing_periods), [slots, 2 * slots])
+    bought, flow, peak = np.split(np.eye(2 * slots + len(problem.peak_charges)), [slots, 2 * slots])
     kept = np.where(modes > 0, supply.battery_efficiency[:, None], 1.0).reshape(-1, 1)
     gained = np.cumsum((kept * flow).reshape(stations, periods, -1), axis=1)
-    power = bought.reshape(stations, periods, -1).sum(axis=0) / hours
+    power = bought.reshape(stations, periods, -1) / hours
     room = supply.battery_energy - supply.battery_initial
     at_most = [
         (bought - flow, drawn),
@@ -157,16 +156,18 @@ def _dispatch_in_modes(problem: Problem, drawn: Floats, modes: Ints) -> _Supplie
         (gained, np.repeat(room, periods)),
         (-gained, np.repeat(supply.battery_initial, periods)),
         (-gained[:, -1], supply.battery_initial - supply.battery_final),
-        (power, supply.grid_limit - supply.background),
-        (power - peak[network.billing], -supply.background),
+        (power.sum(axis=0), supply.grid_limit - supply.background),
     ]
+    for charge, highest in zip(problem.peak_charges, peak, strict=True):
+        load, other = power[charge.stations].sum(axis=0), charge.background * supply.background
+        at_most.append((load[charge.periods] - highest, -other[charge.periods]))
     rows = np.vstack([left.reshape(-1, bought.shape[1]) for left, _ in at_most])
     limits = np.concatenate([right.ravel() for _, right in at_most])
     most = supply.battery_power[:, None] * hours
     lower = [np.zeros(slots), np.where(modes > 0, 0, -most), problem.peak_paid]
     upper = [supply.station_limit * hours, np.where(modes < 0, 0, most), np.full(len(peak), np.inf)]
     bounds = np.column_stack([np.concatenate(side, axis=None) for side in (lower, upper)])
-    cost = np.tile(network.energy_cost, stations) @ bought + problem.peak_cost @ peak
+    cost = network.slot_cost.ravel() @ bought + problem.peak_cost @ peak
     finite, scale = np.isfinite(limits), np.abs(cost).max() or 1.0
     result = linprog(cost * (1e3 / scale), rows[finite], limits[finite], bounds=bounds)
     if not result.success:

@@ -1,11 +1,11 @@
 """Solve DPEV_k by a named method, and verify the answer."""
 
-import importlib
 import math
 import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -13,38 +13,31 @@ from typing import Any
 import numpy as np
 
 from agents.errors import InputError, suggest
+from agents.own_parts import imported, part_name
 from agents.pricing.core.instance import Instance
 from agents.pricing.core.problem import CLOSED, Attempt, Options, Plan, Problem
 from agents.pricing.files.reading import parse_instance, read_instance
 from agents.pricing.solution import Solution
 from agents.pricing.verify import VerificationError, utilities_at, verify
 
-# Modules are imported on demand, so that one method never pays for another's libraries.
-_METHODS = {
-    "auto": ("exact.auto", "solve_auto"),
-    "search": ("search", "solve_search"),
-    "exact": ("exact.proof", "solve_exact"),
-    "sl": ("paper.methods", "solve_single_level"),
-    "kkt-bigm": ("paper.methods", "solve_kkt_bigm"),
-    "kkt-sos1": ("paper.methods", "solve_kkt_sos1"),
-    "bilevel": ("paper.methods", "solve_bilevel"),
-    "enumerate": ("enumeration", "solve_by_enumeration"),
-}
-METHODS = tuple(_METHODS)
+METHODS = ("auto", "search", "exact", "sl", "kkt-bigm", "kkt-sos1", "bilevel", "enumerate")
+Method = str | Callable[[Any], Any]  # a name, `module:function`, or a function that builds a model
+method_name = part_name
 
 
 def solve(
     instance: Instance | Mapping[str, Any] | str | os.PathLike[str],
     k: float = 0.0,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     time_limit: float | None = None,
     seed: int = 0,
     effort: float = 1.0,
     solver: str | None = None,
+    threads: int = 1,
 ) -> Solution:
     """Solve one instance, given as an `Instance`, a file's path or a file's content."""
-    options = Options(time_limit, seed, effort, solver)
+    options = Options(time_limit, seed, effort, solver, threads=threads)
     check_settings(k, method, options)
     if isinstance(instance, Mapping):
         instance = parse_instance(instance, "the instance")
@@ -53,7 +46,7 @@ def solve(
     return solve_problem(instance.problem(k), method, options)
 
 
-def check_settings(k: float, method: str, options: Options) -> None:
+def check_settings(k: float, method: Method, options: Options) -> None:
     def require(name: str, value: Any, holds: Callable[[Any], bool], rule: str) -> None:
         if isinstance(value, bool) or not isinstance(value, Real) or not holds(value):
             raise InputError(f"{name} is {value!r}. Give {rule}.")
@@ -68,8 +61,17 @@ def check_settings(k: float, method: str, options: Options) -> None:
     )
     if options.time_limit is not None:
         require("time_limit", options.time_limit, lambda x: 0 < x < math.inf, "seconds above 0")
-    if method not in METHODS:
-        raise InputError(f"method {method!r} is unknown. {suggest(method, METHODS)}")
+    require(
+        "threads",
+        options.threads,
+        lambda x: isinstance(x, Integral) and 1 <= int(x) <= 1024,
+        "a whole number from 1 to 1,024",
+    )
+    if not isinstance(method, str) or ":" in method:
+        _own_formulation(method)
+    elif method not in METHODS:
+        hint = suggest(method, METHODS)
+        raise InputError(f"method {method!r} is unknown. {hint} Give your own as module:function.")
     if options.solver is not None and method in ("auto", "search", "enumerate"):
         raise InputError(
             f"method {method!r} does not use the solver {options.solver!r}. "
@@ -77,16 +79,49 @@ def check_settings(k: float, method: str, options: Options) -> None:
         )
 
 
-def prepare(method: str, options: Options) -> Callable[[Problem, Options], Attempt]:
-    """Import and compile what a method needs, so that `seconds` can leave that out."""
-    module_name, function = _METHODS[method]
-    module = importlib.import_module(f"agents.pricing.{module_name}")
-    if hasattr(module, "warm_up"):
-        module.warm_up(options)
-    return getattr(module, function)
+def prepare(method: Method, options: Options) -> Callable[[Problem, Options], Attempt]:
+    """Import and compile what a method needs, so that `seconds` can leave that out.
+
+    Imports wait until here, so that one method never pays for another's libraries.
+    """
+    if method == "enumerate":
+        from agents.pricing.enumeration import solve_by_enumeration
+
+        return solve_by_enumeration
+    if method == "search":
+        from agents.pricing import search
+
+        search.warm_up(options)
+        return search.solve_search
+    if method == "auto":
+        from agents.pricing.exact import auto
+
+        auto.warm_up(options)
+        return auto.solve_auto
+    if method == "exact":
+        from agents.pricing.exact import proof
+
+        proof.warm_up(options)
+        return proof.solve_exact
+    from agents.pricing.paper import methods as paper
+
+    paper.warm_up(options)
+    if isinstance(method, str) and method in METHODS:
+        return paper.METHODS[method]
+    return partial(paper.solve_own, _own_formulation(method), method_name(method))
 
 
-def solve_problem(problem: Problem, method: str, options: Options) -> Solution:
+def _own_formulation(method: Any) -> Callable[[Any], Any]:
+    build = imported("method", method) if isinstance(method, str) else method
+    if not callable(build):
+        raise InputError(
+            f"method {method!r} is not a function. Give one of {', '.join(METHODS)}, or a function "
+            "that takes a Data and returns a Pyomo model."
+        )
+    return build
+
+
+def solve_problem(problem: Problem, method: Method, options: Options) -> Solution:
     run = prepare(method, options)
     began = time.perf_counter()
     attempt = run(problem, options)
@@ -105,7 +140,9 @@ def solve_problem(problem: Problem, method: str, options: Options) -> Solution:
         if attempt.proven:
             bound = figures.objective
     seconds = time.perf_counter() - began
-    return Solution(status, method, bound, seconds, attempt.notes, problem, plan, figures)
+    return Solution(
+        status, method_name(method), bound, seconds, attempt.notes, problem, plan, figures
+    )
 
 
 def _reopened(problem: Problem, plan: Plan) -> Plan:

@@ -38,6 +38,20 @@ class Solution:
         return None if self.figures is None else tidy(self.figures.peak)
 
     @property
+    def meter_peaks(self) -> dict[str, float] | None:
+        """Each meter's highest load, in kW. The default meter has an empty name."""
+        if self.plan is None:
+            return None
+        network = self.problem.network
+        power = self.problem.bought(self.plan) / network.period_hours
+        return {
+            meter: tidy(
+                (power[stations].sum(axis=0) + (not meter) * network.supply.background).max()
+            )
+            for meter, stations in network.meter_stations.items()
+        }
+
+    @property
     def served(self) -> int | None:
         return None if self.plan is None else int((self.plan.choice >= 0).sum())
 
@@ -76,6 +90,7 @@ class Solution:
             "objective": self.objective,
             "profit": self.profit,
             "peak": self.peak,
+            "meter_peaks": self.meter_peaks,
             "bound": None if self.bound is None else tidy(self.bound),
             "seconds": self.seconds,
             "method": self.method,

@@ -22,7 +22,8 @@ class Figures:
     revenue: float
     energy_cost: float
     profit: float
-    peak: float
+    peak: float  # the network's
+    peak_cost: float
 
 
 def verify(problem: Problem, plan: Plan) -> Figures:
@@ -43,11 +44,10 @@ def verify(problem: Problem, plan: Plan) -> Figures:
     buys = plan.choice >= 0
     paid = network.menu[plan.price[problem.list_offer[plan.choice[buys]]]]
     revenue = float((paid * (problem.weight * problem.customers.energy)[buys]).sum())
-    energy_cost = float((bought * network.energy_cost).sum())
-    peaks = np.maximum(network.peaks(load), problem.peak_paid)
+    energy_cost = float((bought * network.slot_cost).sum())
+    peak_cost = float(problem.peak_cost @ problem.peaks(bought))
     profit = revenue - energy_cost
-    objective = profit - float(problem.peak_cost @ peaks)
-    return Figures(objective, revenue, energy_cost, profit, float(peaks.max()))
+    return Figures(profit - peak_cost, revenue, energy_cost, profit, float(load.max()), peak_cost)
 
 
 def within_limits(network: Network, bought: Floats) -> bool:

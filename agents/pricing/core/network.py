@@ -103,13 +103,16 @@ class Network:
             members.setdefault(meter, []).append(station)
         return {meter: np.array(stations, np.int64) for meter, stations in members.items()}
 
-    def all_peak_charges(self, k: float) -> tuple[PeakCharge, ...]:
+    def all_peak_charges(self, k: float | Floats) -> tuple[PeakCharge, ...]:
         """`k` on each meter in each billing period, and then the network's own charges."""
+        prices = np.broadcast_to(k, self.billing_periods).astype(float).tolist()
         firsts = np.searchsorted(self.billing, np.arange(1, self.billing_periods))
         meters = self.meter_stations
         of_k = (
-            PeakCharge(stations, periods, k, background=not meter, meter=meter, name="k")
-            for periods in np.split(np.arange(self.periods), firsts)
+            PeakCharge(stations, periods, price, background=not meter, meter=meter, name="k")
+            for periods, price in zip(
+                np.split(np.arange(self.periods), firsts), prices, strict=True
+            )
             for meter, stations in meters.items()
         )
         return (*of_k, *self.peak_charges)

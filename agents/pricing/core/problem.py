@@ -1,6 +1,7 @@
 """DPEV_k: what a solver is given, and what it returns."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -11,6 +12,7 @@ from agents.pricing.core.arrays import Floats, Ints, add_up, spread
 from agents.pricing.core.choice import utility_table
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
+from agents.pricing.core.peaks import PeakCharge, PeakTable
 
 CLOSED = -1
 MAX_PRICED_ENTRIES = 200_000_000
@@ -18,11 +20,11 @@ MAX_PRICED_ENTRIES = 200_000_000
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Maximise revenue - energy cost - sum over billing periods of `peak_cost * peak`.
+    """Maximise revenue - energy cost - the sum over the peak charges of price * peak.
 
     Offers have a price and slots have plugs; several offers may share a slot. The energy cost
     and the peaks cover everything that is bought, earlier bookings included, and no peak is below
-    `peak_paid`. Every listed charge ends within the network's periods.
+    what its charge has `paid`. Every listed charge ends within the network's periods.
     """
 
     network: Network  # its `spots` are the plugs that earlier bookings left free
@@ -32,8 +34,7 @@ class Problem:
     offer_station: Ints  # [offer]; every offer is on someone's list
     offer_period: Ints  # [offer]
     booked_energy: Floats  # [station, period], drawn by earlier bookings
-    peak_cost: Floats  # [billing period], k
-    peak_paid: Floats  # [billing period]
+    peak_charges: tuple[PeakCharge, ...]  # all, k's included; their `share` plays no part here
 
     @classmethod
     def build(
@@ -46,10 +47,11 @@ class Problem:
         weight: Floats | None = None,
         booked_energy: Floats | None = None,
         peak_paid: float = 0.0,
+        peak_charges: Sequence[PeakCharge] | None = None,
     ) -> Self:
         """Customers with one `audience` number see the same prices; by default all do.
 
-        `peak_paid` belongs to the first billing period.
+        `peak_charges` stand in for `k` and the network's own. `peak_paid` belongs to the first.
         """
         if len(customers.list_rank) * len(network.menu) > MAX_PRICED_ENTRIES:
             raise InputError(
@@ -61,8 +63,9 @@ class Problem:
         slot = customers.list_station * network.periods + customers.list_period
         key = slot * (group.max(initial=0) + 1) + group[customers.list_owner]
         _, first, list_offer = np.unique(key, return_index=True, return_inverse=True)
-        paid = np.zeros(network.billing_periods)
-        paid[0] = peak_paid
+        charges = list(network.all_peak_charges(k) if peak_charges is None else peak_charges)
+        if peak_paid:
+            charges[0] = replace(charges[0], paid=peak_paid)
         return cls(
             network=network,
             customers=customers,
@@ -71,13 +74,35 @@ class Problem:
             offer_station=customers.list_station[first],
             offer_period=customers.list_period[first],
             booked_energy=np.zeros(network.spots.shape) if booked_energy is None else booked_energy,
-            peak_cost=k + np.zeros(network.billing_periods),
-            peak_paid=paid,
+            peak_charges=tuple(charges),
         )
 
     @property
     def offers(self) -> int:
         return len(self.offer_station)
+
+    @cached_property
+    def peak_table(self) -> PeakTable:
+        return PeakTable.of(self.peak_charges)
+
+    @property
+    def peak_cost(self) -> Floats:
+        """[peak charge], per kW. With `k` alone there is one for each billing period."""
+        return self.peak_table.price
+
+    @property
+    def peak_paid(self) -> Floats:
+        """[peak charge], kW."""
+        return self.peak_table.paid
+
+    def peaks(self, bought: Floats) -> Floats:
+        """[peak charge]: the kW that are paid for, given the energy bought in each slot."""
+        network = self.network
+        return self.peak_table.peaks(bought / network.period_hours, network.supply.background)
+
+    def bought(self, plan: "Plan") -> Floats:
+        """[station, period]: the energy that a plan takes from the grid."""
+        return self.usage(plan.choice)[1] if plan.dispatch is None else plan.dispatch.bought
 
     @cached_property
     def utility(self) -> Ints:
@@ -123,6 +148,7 @@ class Options:
     solver: str | None = None  # a Pyomo solver's name, in place of the method's own
     start: Ints | None = None  # [offer], prices for the search to begin from
     threads: int = 1  # no answer depends on their number
+    check_proof: bool = True  # False where only the plan is used: no formulation's proof is claimed
 
 
 @dataclass(frozen=True, eq=False)

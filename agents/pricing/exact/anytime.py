@@ -13,7 +13,7 @@ from agents.pricing.exact.incumbent import Incumbent
 from agents.pricing.exact.neighbourhoods import Neighbourhoods, best_within, prices_of
 from agents.pricing.exact.proof import building_seconds, solve_whole, starting_seconds
 from agents.pricing.milp.reduction import find_candidates
-from agents.pricing.milp.tight import TightModel, build_matrix, energy_per_period, peaks_of
+from agents.pricing.milp.tight import TightModel, build_matrix, energy_per_period
 from agents.pricing.search import solve_search
 
 _MOST_BUILDING_SECONDS = 15  # which keeps the matrix to a few gigabytes
@@ -67,10 +67,15 @@ def _with_peaks_fixed(problem: Problem, plan: Plan, shift: int) -> Problem:
     charge = (
         energy_per_period(problem).sum() / max(len(problem.customers), 1) / network.period_hours
     )
-    peaks = np.maximum(peaks_of(problem, plan) + shift * charge, problem.peak_paid)
-    limit = np.where(problem.peak_cost > 0, peaks, np.inf)[network.billing]
-    supply = replace(network.supply, grid_limit=np.minimum(network.supply.grid_limit, limit))
-    return replace(problem, network=replace(network, supply=supply), peak_paid=peaks)
+    peaks = np.maximum(problem.peaks(problem.bought(plan)) + shift * charge, problem.peak_paid)
+    charges, limit = list(problem.peak_charges), network.supply.grid_limit.copy()
+    for c, charged in enumerate(charges):
+        # Only a charge on the whole network can be stated as its grid limit.
+        if charged.price and charged.background and len(charged.stations) == len(network.stations):
+            limit[charged.periods] = np.minimum(limit[charged.periods], peaks[c])
+            charges[c] = replace(charged, paid=float(peaks[c]))
+    network = replace(network, supply=replace(network.supply, grid_limit=limit))
+    return replace(problem, network=network, peak_charges=tuple(charges))
 
 
 class _Run:
@@ -160,7 +165,9 @@ class _Run:
         around.improve(best, deadline)
 
     def _peak_bill(self, plan: Plan) -> float:
-        return round(float(self._problem.peak_cost @ peaks_of(self._problem, plan)), 6)
+        return round(
+            float(self._problem.peak_cost @ self._problem.peaks(self._problem.bought(plan))), 6
+        )
 
     def branch(self, model: TightModel, trial: float) -> None:
         """Go on after a trial only if that closed a good part of the gap."""

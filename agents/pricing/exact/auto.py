@@ -15,7 +15,7 @@ FALLBACK_MOST_ENTRIES = 5000  # on all lists; HiGHS's root node alone takes minu
 def warm_up(options: Options) -> None:
     search.warm_up(options)
     if options.time_limit is not None:
-        import agents.pricing.anytime  # noqa: F401
+        import agents.pricing.exact.anytime  # noqa: F401
 
 
 def solve_auto(problem: Problem, options: Options) -> Attempt:

@@ -20,17 +20,17 @@ def budget_bound(problem: Problem) -> float:
     network, customers = problem.network, problem.customers
     owner, equipped = customers.list_owner, equipped_stations(network)
     # Panels and batteries may make energy free, but earn only where its price is negative.
-    cost = np.stack((network.energy_cost, np.minimum(network.energy_cost, 0)))
+    cost = np.where(equipped[:, None], np.minimum(network.slot_cost, 0), network.slot_cost)
     so_far = np.pad(np.cumsum(cost, axis=1), ((0, 0), (1, 0)))
-    kind = equipped[customers.list_station].astype(np.int64)
-    total = so_far[kind, customers.list_end] - so_far[kind, customers.list_period]
+    station = customers.list_station
+    total = so_far[station, customers.list_end] - so_far[station, customers.list_period]
     affordable = np.count_nonzero(problem.utility >= 0, axis=1)
     margin = network.menu[affordable - 1] - total / customers.duration[owner]
     best = np.zeros(len(customers))
     np.maximum.at(best, owner, np.where(affordable > 0, margin, 0))
 
-    booked = (problem.booked_energy * cost[equipped.astype(np.int64)]).sum()
-    stored = most_flow(network).sum() * cost[1].sum()
+    booked = (problem.booked_energy * cost).sum()
+    stored = most_flow(network) @ np.minimum(cost, 0).sum(axis=1)
     paid = problem.peak_cost @ problem.peak_paid
     return float(best @ (problem.weight * customers.energy) - booked - stored - paid)
 

@@ -49,7 +49,7 @@ _TOP = Keys(
     ("format", "periods", "prices", "energy_cost", "stations", "customers"),
     ("closure", "choice_rule", "period_minutes", "grid_limit", "background"),
 )
-_STATION = Keys(("id", "spots"), ("solar", "battery", "grid_limit"))
+_STATION = Keys(("id", "spots"), ("solar", "battery", "grid_limit", "meter"))
 _BATTERY = Keys(("energy", "power"), ("efficiency", "initial"))
 _CUSTOMER = Keys(
     ("id", "budget", "choices"), ("arrival", "inconvenience", "energy", "duration", "segment")
@@ -138,13 +138,17 @@ def _network(content: Mapping[str, Any]) -> Network:
     supply.grid_limit[:] = _LIMIT.per_period("grid_limit", content.get("grid_limit"), periods)
     supply.background[:] = _AMOUNT.per_period("background", content.get("background", 0), periods)
 
+    meters: list[str] = []
+
     def read_station(s: int, station: Mapping[str, Any]) -> None:
         spots[s] = _SPOTS.per_period("spots", station["spots"], periods)
         _read_supply(supply, s, station, periods)
+        meters.append(check_name("meter", station["meter"]) if "meter" in station else "")
 
     ids = _read_each("station", stations, _STATION, read_station)
     billing = np.zeros(periods, np.int64)
-    return Network(ids, spots, menu, cost, billing, supply, minutes, closure, rule)
+    named = tuple(meters) if any(meters) else ()
+    return Network(ids, spots, menu, cost, billing, supply, minutes, closure, rule, named)
 
 
 def _read_supply(supply: Supply, s: int, station: Mapping[str, Any], periods: int) -> None:

@@ -54,6 +54,7 @@ def _station(network: Network, s: int) -> dict[str, Any]:
     station = {
         "id": network.stations[s],
         "spots": _per_period(network.spots[s]),
+        **_unless("", "meter", network.meters[s] if network.meters else ""),
         **_unless(0, "solar", _per_period(supply.solar[s])),
         **_unless(None, "grid_limit", _per_period(supply.station_limit[s])),
     }

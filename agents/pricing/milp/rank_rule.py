@@ -20,7 +20,7 @@ def claimed_utility(problem: Problem) -> Ints:
         return claimed
     level = np.zeros(len(customers), np.int64)  # how many prices they can afford
     level[customers.list_owner] = np.count_nonzero(problem.utility > 0, axis=1)
-    pays = (level > 0) & (network.menu[level - 1] >= network.energy_cost[0])
+    pays = (level > 0) & (network.menu[level - 1] >= network.slot_cost.max(initial=-np.inf))
     order = np.argsort(-level, kind="stable")
     offer, start, taken = problem.list_offer.tolist(), customers.list_start.tolist(), set()
     for u in order[pays[order]].tolist():
@@ -41,4 +41,4 @@ def _supply_is_flat(problem: Problem) -> bool:
     np.add.at(wanted, (customers.list_station, customers.list_period), weight)
     np.add.at(wanted, (customers.list_station, customers.list_end), -weight)
     has_room = (np.cumsum(wanted, axis=1)[:, :-1] <= network.spots).all()
-    return bool(has_room and np.ptp(network.energy_cost) == 0)
+    return bool(has_room and len(np.unique(network.slot_cost)) == 1)

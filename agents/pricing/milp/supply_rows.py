@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.pricing.core.arrays import Bools, Floats, Ints
+from agents.pricing.core.arrays import Bools, Floats, Ints, spread, starts_of
 from agents.pricing.core.network import Network
+from agents.pricing.core.peaks import PeakTable
 from agents.pricing.core.problem import Dispatch
 from agents.pricing.milp.program import Builder
 
@@ -43,7 +44,7 @@ def gains_by_waste(network: Network) -> Bools:
     """[station, period]: where charging and discharging at once would pay, by burning energy."""
     supply = network.supply
     lossy = (supply.battery_energy > 0) & (supply.battery_efficiency < 1)
-    return lossy[:, None] & (network.energy_cost < 0)
+    return lossy[:, None] & (network.slot_cost < 0)
 
 
 def add_supply(
@@ -52,34 +53,59 @@ def add_supply(
     draw: Draw,
     peak: Ints,
     *,
+    charges: PeakTable | None = None,
     peak_step: float = 1.0,
     modes: bool = True,
 ) -> SupplyColumns:
-    """`peak` is the column of each billing period's peak, or -1 where it costs nothing."""
+    """`peak` is the column of each charge's peak, or -1 where it costs nothing."""
     supply, hours, equipped = network.supply, network.period_hours, equipped_stations(network)
     columns = _add_equipment(builder, network, draw, equipped)
     if modes:
         _add_modes(builder, network, columns)
-    plain = ~equipped[draw.station]
-    station, period = draw.station[plain], draw.period[plain]
-    column, energy = draw.column[plain], draw.energy[plain]
-    fixed = draw.fixed[~equipped].sum(axis=0)
+    bought = _purchases(draw, columns)
+    place, power = (bought.station, bought.period), bought.energy / hours
+    builder.offset -= float((bought.fixed * network.slot_cost).sum())
+    builder.earn(bought.column, -bought.energy * network.slot_cost[place])
 
-    builder.offset -= float(fixed @ network.energy_cost)
-    builder.earn(column, -energy * network.energy_cost[period])
-    builder.earn(columns.bought, -network.energy_cost)
+    room = np.where(equipped[:, None], np.inf, supply.station_limit - bought.fixed / hours)
+    builder.add(builder.limits(room)[place], bought.column, power)
+    room = supply.grid_limit - bought.fixed.sum(axis=0) / hours - supply.background
+    builder.add(builder.limits(room)[bought.period], bought.column, power)
 
-    room = np.where(equipped[:, None], np.inf, supply.station_limit - draw.fixed / hours)
-    builder.add(builder.limits(room)[station, period], column, energy / hours)
-
-    base, peak_of = fixed / hours + supply.background, peak[network.billing]
-    grid_rows = builder.limits(supply.grid_limit - base)
-    peak_rows = builder.limits(np.where(peak_of >= 0, -base, np.inf))
-    builder.add(peak_rows, peak_of, -peak_step)
-    for rows in (grid_rows, peak_rows):
-        builder.add(rows[period], column, energy / hours)
-        builder.add(rows, columns.bought, 1 / hours)
+    charges = charges or PeakTable.of(network.all_peak_charges(0))
+    base, peak_of = charges.loads(bought.fixed / hours, supply.background), peak[charges.row_charge]
+    rows = builder.limits(np.where(peak_of >= 0, -base, np.inf))
+    builder.add(rows, peak_of, -peak_step)
+    row, term = _terms_of_rows(charges, np.flatnonzero(rows >= 0), bought)
+    builder.add(rows[row], bought.column[term], power[term])
     return columns
+
+
+def _purchases(draw: Draw, columns: SupplyColumns) -> Draw:
+    """What stations buy: their own columns if they are equipped, and else what their cars draw."""
+    equipped, bought = columns.equipped, columns.bought.ravel()
+    plain = ~equipped[draw.station]
+    station, period = np.nonzero(np.broadcast_to(equipped[:, None], draw.fixed.shape))
+    return Draw(
+        np.where(equipped[:, None], 0.0, draw.fixed),
+        np.append(draw.station[plain], station),
+        np.append(draw.period[plain], period),
+        np.append(draw.column[plain], bought),
+        np.append(draw.energy[plain], np.ones(len(bought))),
+    )
+
+
+def _terms_of_rows(charges: PeakTable, rows: Ints, bought: Draw) -> tuple[Ints, Ints]:
+    """Each pair of one of these rows and a term that adds to its load."""
+    members = starts_of(np.bincount(charges.member_group, minlength=len(charges.has_background)))
+    group = charges.group[charges.row_charge[rows]]
+    row, member = spread(members[group], np.diff(members)[group])
+    periods = bought.fixed.shape[1]
+    slot = charges.member_station[member] * periods + charges.row_period[rows[row]]
+    term_slot = bought.station * periods + bought.period
+    terms = starts_of(np.bincount(term_slot, minlength=bought.fixed.size))
+    pair, term = spread(terms[slot], np.diff(terms)[slot])
+    return rows[row[pair]], np.argsort(term_slot, kind="stable")[term]
 
 
 def read_dispatch(
@@ -101,7 +127,9 @@ def netted_dispatch(
     flow[np.abs(flow) < 1e-12] = 0.0
     most = np.maximum(drawn + flow, 0)[equipped]
     least = np.maximum(most - supply.solar[equipped], 0)
-    bought[equipped] = np.where(network.energy_cost < 0, np.clip(purchase, least, most), least)
+    bought[equipped] = np.where(
+        network.slot_cost[equipped] < 0, np.clip(purchase, least, most), least
+    )
     return Dispatch(flow, bought)
 
 

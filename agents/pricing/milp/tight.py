@@ -26,7 +26,7 @@ class TightModel:
     program: Program
     posted: Ints  # [posting], its column
     sold: Ints  # [sale], its column; a certain sale shares its posting's
-    peak: Ints  # [billing period], its column, or -1 where the peak is free
+    peak: Ints  # [peak charge], its column, or -1 where the peak is free
     peak_step: float  # the power that 1 in a peak's column stands for
     supply: SupplyColumns
     one_price: Ints  # [offer], its row
@@ -72,7 +72,7 @@ class TightModel:
             values[self.supply.bought] = bought[self.supply.equipped]
             values[self.supply.charge] = np.maximum(flow, 0)
             values[self.supply.discharge] = np.maximum(-flow, 0)
-        peaks = peaks_of(problem, plan) / self.peak_step
+        peaks = problem.peaks(problem.bought(plan)) / self.peak_step
         values[self.peak[self.peak >= 0]] = peaks[self.peak >= 0]
         return np.where(self.program.integer, np.rint(values), values)
 
@@ -97,7 +97,9 @@ def build_matrix(candidates: Candidates) -> TightModel:
     station, period = np.divmod(slot, problem.network.periods)
     energy = energy_per_period(problem)[candidates.sale_owner[sale]]
     draw = Draw(problem.booked_energy, station, period, sold[sale], energy)
-    supply = add_supply(builder, problem.network, draw, peak, peak_step=step or 1.0)
+    supply = add_supply(
+        builder, problem.network, draw, peak, charges=problem.peak_table, peak_step=step or 1.0
+    )
     program = builder.program()
     return TightModel(candidates, program, posted, sold, peak, step or 1.0, supply, one_price)
 
@@ -107,14 +109,6 @@ def energy_per_period(problem: Problem) -> Floats:
     return problem.weight * problem.customers.energy / problem.customers.duration
 
 
-def peaks_of(problem: Problem, plan: Plan) -> Floats:
-    """[billing period]: the power that is paid for."""
-    network = problem.network
-    bought = problem.usage(plan.choice)[1] if plan.dispatch is None else plan.dispatch.bought
-    load = bought.sum(axis=0) / network.period_hours + network.supply.background
-    return np.maximum(network.peaks(load), problem.peak_paid)
-
-
 def peak_step(problem: Problem) -> float | None:
     """A power of which every possible peak is a whole multiple, if the smallest charge's is."""
     network = problem.network
@@ -122,25 +116,29 @@ def peak_step(problem: Problem) -> float | None:
     if network.supply.needs_dispatch or not power.any():
         return None
     step = float(power[power > 0].min())
-    base = problem.booked_energy.sum(axis=0) / network.period_hours + network.supply.background
+    booked = problem.booked_energy / network.period_hours
+    base = problem.peak_table.loads(booked, network.supply.background)
     steps = np.concatenate((power, base, problem.peak_paid)) / step
     whole = np.abs(steps - np.rint(steps)).max() < 1e-10 and steps.max() < 1e5
     return step if whole else None
 
 
+def most_drawn(problem: Problem) -> Floats:
+    """[station, period]: the energy if everyone bought everything that they list."""
+    customers, shape = problem.customers, problem.booked_energy.shape
+    first = customers.list_station * shape[1] + customers.list_period
+    entry, slot = spread(first, customers.duration[customers.list_owner])
+    energy = energy_per_period(problem)[customers.list_owner[entry]]
+    return add_up(slot, energy, shape[0] * shape[1]).reshape(shape) + problem.booked_energy
+
+
 def _add_peaks(builder: Builder, problem: Problem, step: float | None) -> Ints:
-    network, customers, size = problem.network, problem.customers, step or 1.0
-    entry, period = spread(customers.list_period, customers.duration[customers.list_owner])
-    wanted = add_up(
-        period, energy_per_period(problem)[customers.list_owner[entry]], network.periods
-    )
-    energy = wanted + problem.booked_energy.sum(axis=0) + most_flow(network).sum()
-    highest = network.peaks(energy / network.period_hours + network.supply.background)
-    limits = np.stack((problem.peak_paid, np.maximum(highest, problem.peak_paid))) / size
+    highest = problem.peaks(most_drawn(problem) + most_flow(problem.network)[:, None])
+    limits = np.stack((problem.peak_paid, highest)) / (step or 1.0)
     least, most = np.rint(limits) if step else limits
     charged, peak = problem.peak_cost > 0, np.full(len(problem.peak_cost), -1)
     peak[charged] = builder.columns(least[charged], most[charged], step is not None)
-    builder.earn(peak[charged], -problem.peak_cost[charged] * size)
+    builder.earn(peak[charged], -problem.peak_cost[charged] * (step or 1.0))
     return peak
 
 

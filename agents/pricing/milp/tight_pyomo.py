@@ -6,7 +6,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +49,7 @@ def build_tight(problem: Problem, deadline: Deadline | None = None) -> Model:
     model.candidates = find_candidates(problem)
     model.theta = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary, initialize=0)
     model.y = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary, initialize=0)
+    model.zero = pyo.Var(bounds=(0, 0))
     model.thetas = defaultdict(dict)  # by offer, then by price
     postings = zip(model.candidates.posting_offer, model.candidates.posting_price, strict=True)
     for j, p in deadline.watch(postings):
@@ -62,7 +63,7 @@ def build_tight(problem: Problem, deadline: Deadline | None = None) -> Model:
             if not isinstance(row, bool | np.bool_):
                 rows[index] = row
             elif not row:  # no variable is in it, and files cannot hold such a row
-                rows[index] = model.peak[0] <= -1
+                rows[index] = model.zero >= 1
     model.objective = pyo.Objective(expr=_objective(model, problem, sales), sense=pyo.maximize)
     return model
 
@@ -117,17 +118,11 @@ def _add_supply_variables(model: Model, problem: Problem, sales: list[_Sale]) ->
     wasteful = [(s, t) for s, t in np.argwhere(gains_by_waste(network)).tolist()]
     model.charging = pyo.Var(wasteful, domain=pyo.Binary)
     model.purchase = model.drawn | dict(model.bought.items())
-    model.load = [
-        pyo.quicksum(model.purchase[s, t] for s in range(len(network.stations)))
-        / network.period_hours
-        + float(supply.background[t])
-        for t in range(network.periods)
-    ]
     step = peak_step(problem)
     model.peak_step = step or 1.0
     least = np.rint(problem.peak_paid / step) if step else problem.peak_paid
     model.peak = pyo.Var(
-        range(network.billing_periods),
+        range(len(least)),
         domain=pyo.Integers if step else pyo.Reals,
         bounds=lambda m, b: (float(least[b]), None),
     )
@@ -149,10 +144,10 @@ def _by_slot(sales: list[_Sale]) -> dict[tuple[int, int], list[_Sale]]:
 
 
 def _objective(model: Model, problem: Problem, sales: list[_Sale]) -> Any:
-    menu, cost = problem.network.menu.tolist(), problem.network.energy_cost.tolist()
+    menu, cost = problem.network.menu.tolist(), problem.network.slot_cost.tolist()
     energy = (problem.weight * problem.customers.energy).tolist()
     revenue = pyo.quicksum(menu[sale.price] * energy[sale.customer] * sale.y for sale in sales)
-    energy_cost = pyo.quicksum(cost[t] * amount for (_, t), amount in model.purchase.items())
+    energy_cost = pyo.quicksum(cost[s][t] * amount for (s, t), amount in model.purchase.items())
     peak_cost = (problem.peak_cost * model.peak_step).tolist()
     return revenue - energy_cost - pyo.quicksum(k * model.peak[b] for b, k in enumerate(peak_cost))
 
@@ -202,14 +197,23 @@ def plugs_in_slot(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:
 
 
 def peak_load(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:
-    for t, b in enumerate(problem.network.billing.tolist()):
-        yield t, model.load[t] <= model.peak_step * model.peak[b]
+    """Rows are numbered by charge and then period, so that with `k` alone by period."""
+    rows = ((c, x, t) for c, x in enumerate(problem.peak_charges) for t in x.periods.tolist())
+    for number, (c, charge, t) in enumerate(rows):
+        load = _load(model, problem, charge.stations.tolist(), t, charge.background)
+        yield number, load <= model.peak_step * model.peak[c]
+
+
+def _load(model: Model, problem: Problem, stations: Iterable[int], t: int, background: bool) -> Any:
+    power = pyo.quicksum(model.purchase[s, t] for s in stations) / problem.network.period_hours
+    return power + background * float(problem.network.supply.background[t])
 
 
 def grid_limit(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:
     for t, limit in enumerate(problem.network.supply.grid_limit.tolist()):
         if limit < math.inf:
-            yield t, _at_most(model.load[t], limit)
+            stations = range(len(problem.network.stations))
+            yield t, _at_most(_load(model, problem, stations, t, background=True), limit)
 
 
 def station_limit(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:

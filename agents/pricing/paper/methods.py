@@ -66,6 +66,12 @@ def solve_bilevel(problem: Problem, options: Options) -> Attempt:
     return Attempt(best, bound if math.isfinite(bound) else None)
 
 
+def solve_own(
+    build: Callable[[Data], Model], name: str, problem: Problem, options: Options
+) -> Attempt:
+    return Attempt(_solve_once(build, problem, options.solver, options.time_limit).plan)
+
+
 def _solve_once(
     build: Callable[[Data], Model], problem: Problem, solver: str | None, time_limit: float | None
 ) -> Attempt:
@@ -85,3 +91,11 @@ def _objective_if_feasible(problem: Problem, plan: Plan) -> float:
         return verify(problem, plan).objective
     except VerificationError:
         return -math.inf
+
+
+METHODS = {
+    "sl": solve_single_level,
+    "kkt-bigm": solve_kkt_bigm,
+    "kkt-sos1": solve_kkt_sos1,
+    "bilevel": solve_bilevel,
+}

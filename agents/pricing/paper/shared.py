@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from agents.pricing.core.arrays import Floats
 from agents.pricing.core.choice import COMPETITOR
 from agents.pricing.core.problem import CLOSED, Plan
 from agents.pricing.paper.data import Buyer, Data, Key
@@ -35,7 +34,7 @@ def build_shared(data: Data, name: str) -> Model:
     model.a = pyo.Var(range(len(data.buyers)), domain=pyo.Binary)
     amounts = pyo.NonNegativeIntegers if data.unit_charges else pyo.NonNegativeReals
     model.x = pyo.Var(list(data.sales), domain=amounts)
-    least_peak = np.maximum(data.network.peaks(_other_load(data)), data.problem.peak_paid).tolist()
+    least_peak = data.problem.peaks(data.problem.booked_energy).tolist()
     model.X = pyo.Var(range(len(least_peak)), bounds=lambda _, b: (least_peak[b], None))
     model.objective = pyo.Objective(expr=objective(model, data), sense=pyo.maximize)
     add_rows(model, data, one_price, energy_bought, capacity, peak, one_choice, budget)
@@ -45,13 +44,13 @@ def build_shared(data: Data, name: str) -> Model:
 
 def objective(model: Model, data: Data) -> Any:
     # The budget rows forbid a sale at the closing price, so its revenue can be left at 0.
-    price, cost = [*data.network.menu.tolist(), 0], data.network.energy_cost.tolist()
+    price, cost = [*data.network.menu.tolist(), 0], data.network.slot_cost.tolist()
     revenue = pyo.quicksum(
         price[purchase.price] * buyer.energy * model.y[purchase.key]
         for buyer, purchase in data.purchases()
     )
-    energy = pyo.quicksum(cost[t] * model.x[s, t] for s, t in data.sales)
-    booked = float((data.problem.booked_energy * data.network.energy_cost).sum())
+    energy = pyo.quicksum(cost[s][t] * model.x[s, t] for s, t in data.sales)
+    booked = float((data.problem.booked_energy * data.network.slot_cost).sum())
     peaks = pyo.quicksum(k * model.X[b] for b, k in enumerate(data.problem.peak_cost.tolist()))
     return revenue - energy - booked - peaks
 
@@ -65,7 +64,7 @@ def energy_bought(model: Model, data: Data) -> Rows:
     """An equality where energy costs less than nothing, or `x` would be unbounded."""
     for (s, t), sales in data.sales.items():
         drawn, x = _drawn(model, sales), model.x[s, t]
-        yield (s, t), (drawn == x if data.network.energy_cost[t] < 0 else drawn <= x)
+        yield (s, t), (drawn == x if data.network.slot_cost[s, t] < 0 else drawn <= x)
 
 
 def capacity(model: Model, data: Data) -> Rows:
@@ -75,9 +74,15 @@ def capacity(model: Model, data: Data) -> Rows:
 
 
 def peak(model: Model, data: Data) -> Rows:
-    other, billing = _other_load(data).tolist(), data.network.billing.tolist()
-    for t, sales in data.sales_in_period.items():
-        yield t, _drawn(model, sales, data.network.period_hours) + other[t] <= model.X[billing[t]]
+    """Rows are numbered by charge and then period, so that with `k` alone by period."""
+    problem, hours = data.problem, data.network.period_hours
+    table = problem.peak_table
+    other = table.loads(problem.booked_energy / hours, data.network.supply.background).tolist()
+    rows = zip(table.row_charge.tolist(), table.row_period.tolist(), strict=True)
+    for row, (c, t) in enumerate(rows):
+        stations = problem.peak_charges[c].stations.tolist()
+        if sales := [sale for s in stations for sale in data.sales.get((s, t), ())]:
+            yield row, _drawn(model, sales, hours) + other[row] <= model.X[c]
 
 
 def one_choice(model: Model, data: Data) -> Rows:
@@ -106,12 +111,14 @@ def station_limit(model: Model, data: Data) -> Rows:
 
 
 def grid_limit(model: Model, data: Data) -> Rows:
-    room = (data.network.supply.grid_limit - _other_load(data)).tolist()
+    supply, booked = data.network.supply, data.problem.booked_energy.sum(axis=0)
+    room = (supply.grid_limit - booked / data.network.period_hours - supply.background).tolist()
     for t, sales in data.sales_in_period.items():
         if np.isfinite(room[t]):
             yield t, _drawn(model, sales, data.network.period_hours) <= max(0.0, room[t])
     if not within_limits(data.network, data.problem.booked_energy):
-        yield "broken", model.X[0] <= -1  # a limit is broken before anything is sold
+        model.zero = pyo.Var(bounds=(0, 0))
+        yield "broken", model.zero >= 1  # a limit is broken before anything is sold
 
 
 def read_plan(model: Model, data: Data) -> Plan:
@@ -132,9 +139,3 @@ def _drawn(model: Model, sales: list[tuple[Buyer, Key]], hours: float = 1) -> An
     return pyo.quicksum(
         buyer.energy / buyer.duration / hours * model.y[key] for buyer, key in sales
     )
-
-
-def _other_load(data: Data) -> Floats:
-    """[period]: the power of earlier bookings and the background."""
-    booked = data.problem.booked_energy.sum(axis=0) / data.network.period_hours
-    return booked + data.network.supply.background

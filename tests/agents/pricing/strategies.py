@@ -106,5 +106,5 @@ def problems(draw, supply=False, weights=False, rolling=True, units=("1", "0.1",
         audience = _table(draw, [0, 1], len(customers)).astype(np.int64)
         split = Problem.build(network, customers, audience=audience, **extras)
         if split.offers <= MOST_OFFERS:
-            return replace(split, peak_cost=problem.peak_cost)
+            return replace(split, peak_charges=problem.peak_charges)
     return problem

@@ -75,7 +75,8 @@ def test_a_neighbourhood_loses_nothing_and_the_widest_finds_the_optimum(problem,
     oracle = brute_force(problem)
     if oracle.plan is None:
         return
-    start = brute_force(replace(problem, peak_cost=problem.peak_cost * other_k)).plan
+    charges = tuple(replace(x, price=x.price * other_k) for x in problem.peak_charges)
+    start = brute_force(replace(problem, peak_charges=charges)).plan
     is_free = (free >> np.arange(problem.offers)) % 2 == 1
     partly = best_within(problem, start, all_prices(problem) & is_free[:, None], Deadline())
     assert verify(problem, partly).objective >= verify(problem, start).objective - 1e-6
