@@ -72,7 +72,7 @@ def add_supply(
     room = supply.grid_limit - bought.fixed.sum(axis=0) / hours - supply.background
     builder.add(builder.limits(room)[bought.period], bought.column, power)
 
-    charges = charges or PeakTable.of(network.all_peak_charges(0))
+    charges = charges or PeakTable.of(())
     base, peak_of = charges.loads(bought.fixed / hours, supply.background), peak[charges.row_charge]
     rows = builder.limits(np.where(peak_of >= 0, -base, np.inf))
     builder.add(rows, peak_of, -peak_step)
