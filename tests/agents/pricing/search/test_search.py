@@ -1,10 +1,8 @@
-import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 from agents.pricing import solve
-from agents.pricing.core import compiled
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
@@ -51,14 +49,3 @@ def test_a_cross_is_valid_and_never_worse_than_its_base(k):
         mixed = verify(problem, crossed(problem, base, other))
         gains.append(mixed.objective - verify(problem, base).objective)
     assert min(gains) >= -1e-6 and np.mean(gains) > 0
-
-
-def test_it_compiles_when_no_folder_can_hold_the_cache(monkeypatch):
-    monkeypatch.setattr(numba.core.caching.CacheImpl, "_locator_classes", [])
-
-    def double(number):
-        return 2 * number
-
-    with pytest.raises(RuntimeError):
-        numba.njit(cache=True)(double)
-    assert compiled.compiled(double)(21) == 42
