@@ -88,7 +88,7 @@ class PricingEnv(gymnasium.Env):
         except BaseException:
             self.close()  # a period that was half played cannot be played again
             raise
-        reward = float(model.ledger.gains(model.market.provider.k, period).sum())
+        reward = float(model.ledger.gains(period).sum())
         observation = _observe(model.view, self._slots[1])
         if not model.running:
             observation = {name: np.zeros_like(values) for name, values in observation.items()}

@@ -34,6 +34,8 @@ def simulate(
     effort: float | None = None,
     solver: str | None = None,
     progress: Callable[[int, int], object] | None = None,
+    customer: str | type | None = None,
+    threads: int | None = None,
 ) -> Run:
     """Simulate a scenario. Whatever is left out is as the scenario sets it.
 
@@ -49,7 +51,10 @@ def simulate(
         time_limit=time_limit,
         effort=effort,
         solver=solver,
+        threads=threads,
     )
+    if customer is not None:
+        market = replace(market, customer=customer)
     chosen = policy_for(market, seed)
     began, periods = time.perf_counter(), market.regular_periods
     with closing(MarketModel(market, seed, chosen)) as model:

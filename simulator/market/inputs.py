@@ -57,6 +57,15 @@ class WalkIns:
     charge_minutes: Floats  # [customer]
 
 
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """[customer], in minutes: how charges really ran. They hold for any slot that is booked."""
+
+    offset: Floats  # from the start of the slot until the driver plugs in; less than a period
+    charge_minutes: Floats  # drawing power
+    stay_minutes: Floats  # holding the plug; no less than `charge_minutes`
+
+
 @dataclass(frozen=True)
 class Units:
     """Labels only. They are empty where the data has no units."""
@@ -85,6 +94,12 @@ class Market:
     settings: Mapping[str, Any] = field(default_factory=dict)  # resolved, as JSON can hold them
     assumptions: tuple[str, ...] = ()  # values that the data did not give
     warnings: tuple[str, ...] = ()
+    timing: Timing | None = None  # of `customers`; without it, charges fill whole periods
+    rates: Mapping[str, Any] = field(default_factory=dict)  # by meter
+    customer: str | type | None = None  # a subclass of `agents.Customer`, or "module:Class"
+    # How long the run would be whoever came. The network's periods beyond these are there for
+    # charges that the provider cannot foresee, and stay out of its view until one is booked.
+    foreseen_periods: int | None = None
 
     @property
     def everyone(self) -> Customers:

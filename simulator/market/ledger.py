@@ -9,6 +9,7 @@ from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 from simulator.market.clock import period_length
 from simulator.market.disturbances import Behaviour
+from simulator.market.peaks import Peaks
 
 
 class Outcome(IntEnum):
@@ -30,7 +31,9 @@ UNDECIDED = -1
 class Ledger:
     """Minutes are infinite until the thing has happened. Amounts by slot are energy."""
 
-    def __init__(self, network: Network, customers: Customers, behaviour: Behaviour) -> None:
+    def __init__(
+        self, network: Network, customers: Customers, behaviour: Behaviour, k: float
+    ) -> None:
         self.network, self.customers, self.behaviour = network, customers, behaviour
         self.period_minutes = period_length(network.period_minutes)
         self.periods = 0  # how many are closed
@@ -60,7 +63,8 @@ class Ledger:
         self.demand_response = np.zeros(network.periods)  # payments less penalties
         self.load = np.zeros(network.periods)
         self.peak_so_far = np.zeros(network.periods)
-        self.peak_rise = np.zeros(network.periods)
+        self.peak_cost = np.zeros(network.periods)  # of what the period added to the peaks
+        self.charged_peaks = Peaks(network.all_peak_charges(k), network.periods)
         self.peaks = np.zeros(network.billing_periods)
 
     def admit(self, numbers: Ints) -> None:
@@ -90,9 +94,11 @@ class Ledger:
         """Pay for what was bought, and forget those who are gone."""
         period, network = self.periods, self.network
         bought, billing = self.bought[:, period].sum(), network.billing[period]
-        self.energy_cost[period] = bought * network.energy_cost[period]
+        self.energy_cost[period] = self.bought[:, period] @ network.slot_cost[:, period]
         self.load[period] = bought / network.period_hours + network.supply.background[period]
-        self.peak_rise[period] = max(self.load[period] - self.peaks[billing], 0)
+        self.peak_cost[period] = self.charged_peaks.record(
+            period, self.bought[:, period] / network.period_hours, network.supply.background[period]
+        )
         self.peak_so_far[period] = self.peaks[billing] = max(self.peaks[billing], self.load[period])
         self.periods += 1
         outcome = self.outcome[self.current]
@@ -104,11 +110,11 @@ class Ledger:
         ends = self.plugged[self.current] + self.behaviour.charge_minutes[self.current]
         return bool((ends > self.periods * self.period_minutes).any())
 
-    def gains(self, k: float, start: int = 0) -> Floats:
+    def gains(self, start: int = 0) -> Floats:
         """What each closed period from `start` on added to the objective."""
         span = slice(start, self.periods)
         profit = self.revenue[span] - self.energy_cost[span]
-        return profit + self.demand_response[span] - k * self.peak_rise[span]
+        return profit + self.demand_response[span] - self.peak_cost[span]
 
     @property
     def served(self) -> Bools:

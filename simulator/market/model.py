@@ -43,7 +43,7 @@ class MarketModel(mesa.Model):
         behaviour, self.outages = draw_behaviour(market, seed), draw_outages(market, seed)
         everyone = self.competitor.compete_for(market.everyone)
         network = _with_time_to_finish(market, everyone, behaviour)
-        self.ledger = Ledger(network, everyone, behaviour)
+        self.ledger = Ledger(network, everyone, behaviour, market.provider.k)
         self.energy = EnergySystem(network, market.network.periods - 1)
         self.events = Events(market.events, market.network.periods)
         self.clock = simpy.Environment()
@@ -145,11 +145,12 @@ def _with_time_to_finish(market: Market, everyone: Customers, behaviour: Behavio
     def longer(values: Any, mode: Any = "edge") -> Any:
         return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, extra)], mode)
 
-    supply = network.supply
+    supply, by_station = network.supply, network.station_energy_cost
     return replace(
         network,
         spots=longer(network.spots),
         energy_cost=longer(network.energy_cost),
+        station_energy_cost=None if by_station is None else longer(by_station),
         billing=longer(network.billing),
         supply=replace(
             supply,

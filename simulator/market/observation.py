@@ -75,6 +75,7 @@ class Observer:
             arrivals=None if shown is None else _read_only(shown),
             forecast_size=self._forecast.size,
             forecast=partial(_sample, self._forecast, now, end, market.horizon),
+            peak_charges=self._ledger.charged_peaks.in_view(now, end, market.regular_periods),
         )
         return _read_only(view), free
 

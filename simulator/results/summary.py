@@ -39,7 +39,7 @@ def summary_of(model: MarketModel, tables: Mapping[str, pd.DataFrame]) -> Figure
         "information": chosen.information,
         "k": market.provider.k,
         "seed": model.market_seed,
-        **_accounts(ledger, market.provider.k),
+        **_accounts(ledger),
         **_drivers(ledger, tables["customers"]),
         **_stations(tables["occupancy"], market.regular_periods),
         "static_peak": tidy(tables["periods"]["static_load"].max()),
@@ -69,9 +69,9 @@ def summary_of(model: MarketModel, tables: Mapping[str, pd.DataFrame]) -> Figure
     }
 
 
-def _accounts(ledger: Ledger, k: float) -> Figures:
+def _accounts(ledger: Ledger) -> Figures:
     revenue, energy_cost = ledger.revenue.sum(), ledger.energy_cost.sum()
-    demand_response, peak_cost = ledger.demand_response.sum(), k * ledger.peaks.sum()
+    demand_response, peak_cost = ledger.demand_response.sum(), ledger.peak_cost.sum()
     figures = {
         "objective": revenue - energy_cost + demand_response - peak_cost,
         "revenue": revenue,

@@ -165,7 +165,7 @@ def _periods(model: MarketModel, slots: Columns) -> Columns:
         "served": np.bincount(decided[ledger.served], minlength=count),
         "competitor_revenue": add_up(decided, ledger.competitor_revenue, count),
         "demand_response": ledger.demand_response[:count],
-        "objective": ledger.gains(market.provider.k),
+        "objective": ledger.gains(),
         "energy_price": network.energy_cost[:count].copy(),
         "booked_load": _punctual_load(ledger, booked, ledger.slot_period[booked]),
         "static_load": _punctual_load(ledger, listing, first_choice) + background,
