@@ -1,26 +1,19 @@
-"""Run jobs in processes of their own, and print tables and verdicts as Markdown."""
+"""Run jobs in processes of their own, alone or beside the release, and print Markdown tables."""
 
 import multiprocessing
 import os
 import platform
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from benchmarks.release import called_in, peak_mib, release_python
+
 CASES = Path(__file__).parent / "cases"
 
 Result = dict[str, Any]
-
-
-def peak_mib() -> float:
-    """The most memory that this process has held."""
-    status = Path("/proc/self/status")
-    if status.exists():  # Linux's `ru_maxrss` starts from the parent's peak
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**10
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def machine() -> str:
@@ -50,10 +43,29 @@ class Bench:
         with context.Pool(self.workers, maxtasksperchild=1 if apart else None) as pool:
             return pool.map(_measured, [(function, job) for job in jobs], chunksize=1)
 
+    def beside_release(
+        self, function: Callable[..., Result], jobs: Iterable[Sequence[Any]], *, repeats: int = 1
+    ) -> list[tuple[Result, Result]]:
+        """Each job's results from the release and from the working tree, run in turn.
+
+        Each run has a new process. Of the repeats, the one with the fewest `seconds` counts.
+        The function must import dpev inside its body, and only names that both versions have.
+        """
+        pythons, pairs = (release_python(), sys.executable), []
+        for job in jobs:
+            turns = [[called_in(each, function, job) for each in pythons] for _ in range(repeats)]
+            old, new = (min(runs, key=_seconds) for runs in zip(*turns, strict=True))
+            pairs.append((old, new))
+        return pairs
+
     def verdict(self, holds: bool, claim: str) -> None:
         print(f"- {'Met' if holds else 'MISSED'}: {claim}", flush=True)
         if not holds:
             self.missed.append(claim)
+
+
+def _seconds(result: Result) -> float:
+    return float(result.get("seconds", 0))
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
