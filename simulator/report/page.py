@@ -1,8 +1,9 @@
-"""Lay out headline figures, text, tables and figures as one offline page, or for a notebook."""
+"""Lay out headline figures, text, tables and figures as a page, a notebook's cell or plain text."""
 
 import base64
 import functools
 import gzip
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.resources import files
@@ -26,6 +27,15 @@ _TEMPLATES = jinja2.Environment(
 
 
 @dataclass(frozen=True)
+class Conclusion:
+    """What a report says before any figure."""
+
+    lead: str  # the answer, in a sentence or two
+    caveats: Sequence[str] = ()
+    warning: str = ""  # what must be known even before the answer
+
+
+@dataclass(frozen=True)
 class Card:
     """A headline figure."""
 
@@ -42,9 +52,17 @@ class Section:
     figure: "Figure | None" = None
     table: pd.DataFrame | None = None  # of text, ready to show
     fold: str = ""  # if given, the table opens with a click on these words
+    folded: bool = False  # the whole section opens with a click on its title
 
 
-def page(title: str, subtitle: str, cards: Sequence[Card], sections: Sequence[Section]) -> str:
+def page(
+    title: str,
+    subtitle: str,
+    cards: Sequence[Card],
+    sections: Sequence[Section],
+    conclusion: Conclusion | None = None,
+) -> str:
+    """One HTML file that works offline."""
     figures = {
         f"figure-{number}": section.figure.to_json()
         for number, section in enumerate(sections, start=1)
@@ -55,6 +73,7 @@ def page(title: str, subtitle: str, cards: Sequence[Card], sections: Sequence[Se
         "page.html",
         title=title,
         subtitle=subtitle,
+        conclusion=conclusion,
         cards=cards,
         sections=sections,
         figures=_packed(f"{{{listed}}}".encode()),
@@ -62,9 +81,35 @@ def page(title: str, subtitle: str, cards: Sequence[Card], sections: Sequence[Se
     )
 
 
-def fragment(title: str, cards: Sequence[Card], sections: Sequence[Section]) -> str:
+def fragment(
+    title: str,
+    cards: Sequence[Card],
+    sections: Sequence[Section],
+    conclusion: Conclusion | None = None,
+) -> str:
     """For a notebook's cell: no script, and no figures."""
-    return _render("fragment.html", title=title, cards=cards, sections=sections)
+    return _render(
+        "fragment.html", title=title, conclusion=conclusion, cards=cards, sections=sections
+    )
+
+
+def plain_text(
+    title: str, sections: Sequence[Section], conclusion: Conclusion | None = None
+) -> str:
+    """For a terminal: the conclusion, the title, then each section's table and text."""
+    opening = [conclusion.warning, conclusion.lead, *conclusion.caveats] if conclusion else []
+    parts = [_wrapped(paragraph) for paragraph in opening if paragraph] + [title]
+    for section in sections:
+        table = [] if section.table is None else [section.table.to_string(index=False)]
+        text = [_wrapped(paragraph, "  ") for paragraph in section.text]
+        parts.append("\n".join([section.title, *table, *text]))
+    return "\n\n".join(parts)
+
+
+def _wrapped(paragraph: str, indent: str = "") -> str:
+    return textwrap.fill(
+        paragraph, 100, initial_indent=indent, subsequent_indent=2 * indent, break_on_hyphens=False
+    )
 
 
 def at_most(lines: list[str], count: int) -> list[str]:

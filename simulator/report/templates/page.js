@@ -55,8 +55,19 @@ async function draw() {
       toImageButtonOptions: { filename: plot.ariaLabel, scale: 2 },
     });
     if (slider) addSlider(plot, slider);
+    plot.closest("details")?.addEventListener("toggle", () => Plotly.Plots.resize(plot).catch(() => {}));
   }
   document.body.dataset.drawn = "true";
 }
+
+// A link opens the folded section that it leads to, and a print shows everything.
+addEventListener("hashchange", () => {
+  document.getElementById(location.hash.slice(1))?.querySelector("details:has(h2)")?.setAttribute("open", "");
+});
+addEventListener("beforeprint", () => {
+  const closed = [...document.querySelectorAll("details:not([open])")];
+  closed.forEach((each) => (each.open = true));
+  addEventListener("afterprint", () => closed.forEach((each) => (each.open = false)), { once: true });
+});
 
 draw();
