@@ -73,6 +73,7 @@ class Network:
     meters: tuple[str, ...] = ()  # [station]; those without a name share one, as do all by default
     peak_charges: tuple[PeakCharge, ...] = ()  # besides k
     station_energy_cost: Floats | None = None  # [station, period], where meters' rates differ
+    rated_meters: frozenset[str] = frozenset()  # billed by a rate, in place of k
 
     @property
     def periods(self) -> int:
@@ -104,7 +105,7 @@ class Network:
         return {meter: np.array(stations, np.int64) for meter, stations in members.items()}
 
     def all_peak_charges(self, k: float | Floats) -> tuple[PeakCharge, ...]:
-        """`k` on each meter in each billing period, and then the network's own charges."""
+        """`k` on each meter without a rate in each billing period, then the network's charges."""
         prices = np.broadcast_to(k, self.billing_periods).astype(float).tolist()
         firsts = np.searchsorted(self.billing, np.arange(1, self.billing_periods))
         meters = self.meter_stations
@@ -114,6 +115,7 @@ class Network:
                 np.split(np.arange(self.periods), firsts), prices, strict=True
             )
             for meter, stations in meters.items()
+            if meter not in self.rated_meters
         )
         return (*of_k, *self.peak_charges)
 

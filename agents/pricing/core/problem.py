@@ -64,7 +64,7 @@ class Problem:
         key = slot * (group.max(initial=0) + 1) + group[customers.list_owner]
         _, first, list_offer = np.unique(key, return_index=True, return_inverse=True)
         charges = list(network.all_peak_charges(k) if peak_charges is None else peak_charges)
-        if peak_paid:
+        if peak_paid and charges:
             charges[0] = replace(charges[0], paid=peak_paid)
         return cls(
             network=network,
