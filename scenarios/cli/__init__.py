@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from agents.errors import InputError, NoSolutionError
+from scenarios.cli import startup
 from scenarios.cli.commands import (
     compare,
     export,
@@ -79,6 +80,7 @@ for _command in (
 
 
 def main() -> None:
+    startup.shorten()
     # A station's name must not end a run on a console that cannot show it.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

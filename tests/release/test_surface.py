@@ -13,6 +13,9 @@ HERE = Path(__file__).parent
 RELEASES = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(HERE.glob("*.json"))}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
+# None stands for `flat`, as before, wherever a scenario has no `today` to compare with.
+WIDENED_DEFAULTS = {("baseline", "'flat'"): "None"}
+
 
 def pinned(part):
     return [
@@ -32,7 +35,8 @@ def check_calls_still_bind(promised, function):
         if kind in POSITIONAL:
             assert now[place][:2] == [name, kind], f"{name} has moved"
         if default is not None:
-            assert by_name[name][1] == default, f"{name} has another default"
+            allowed = default, WIDENED_DEFAULTS.get((name, default), default)
+            assert by_name[name][1] in allowed, f"{name} has another default"
     known = {name for name, _, _ in promised}
     added = [each for each in now if each[0] not in known and not each[1].startswith("VAR_")]
     assert [name for name, _, default in added if default is None] == []
