@@ -1,13 +1,11 @@
 """From a policy's name to the policy, and to what it is allowed to know."""
 
-import importlib
-import os
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from agents.errors import InputError, suggest
+from agents.own_parts import imported
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import DemandResponse, Information, Policy
 from agents.pricing.core.customers import Customers
@@ -21,12 +19,18 @@ _KNOWS = {
     "posted": "its bookings so far and a forecast, but no list or budget",
     "myopic": "each period's lists and budgets before it posts, and no forecast",
     "day-ahead": "a forecast and its bookings at the start of each day",
-    "tariff": "a forecast, before the run begins",
+    "fitted": "a forecast, before the run begins",
     "given": "nothing: its tariff is given",
     "static": "nothing: everyone gets their first choice at the lowest price",
     "hindsight": "every list and budget of the whole run, in advance",
 }
-POLICIES = ("dpev", "myopic", "day-ahead", "flat", "time-of-use", "static", "hindsight")
+_FIXED = ("flat", "time-of-use", "tariff", "today")
+POLICIES = ("dpev", "myopic", "day-ahead", *_FIXED, "static", "hindsight")
+_LACKING = {
+    "tariff": "policy 'tariff' has no tariff. Set provider.tariff to a tariff file.",
+    "today": "policy 'today' goes on asking the prices of a log's last week, and they are not "
+    "known. Use a log with a cost or price column, or set demand.asked.",
+}
 
 
 @dataclass(frozen=True)
@@ -52,8 +56,13 @@ def choose_policy(settings: ProviderSettings, seed: int, whole_run: WholeRun) ->
     if name not in POLICIES:
         hint = suggest(name, POLICIES)
         raise InputError(f"policy {name!r} is unknown. {hint} Give your own as module:Class.")
-    if name in ("day-ahead", "flat", "time-of-use") or (name, information) == ("dpev", "posted"):
-        return _posted_policy(name, settings)
+    if name in _FIXED:
+        return _fixed_tariff(name, settings)
+    if name == "day-ahead" or (name, information) == ("dpev", "posted"):
+        from agents.policies.posted.board import PriceBoard
+
+        board = PriceBoard(settings, daily=name == "day-ahead")
+        return ChosenPolicy(board, name, "posted", _sentence(name.replace("dpev", "posted")))
 
     from agents.policies.baselines import Hindsight, Static
     from agents.policies.declared.rolling import RollingPolicy
@@ -68,17 +77,19 @@ def choose_policy(settings: ProviderSettings, seed: int, whole_run: WholeRun) ->
     return ChosenPolicy(rolling, name, "declared", _sentence(name.replace("dpev", "declared")))
 
 
-def _posted_policy(name: str, settings: ProviderSettings) -> ChosenPolicy:
-    from agents.policies.posted.boards import FixedTariff, PriceBoard
+def _fixed_tariff(name: str, settings: ProviderSettings) -> ChosenPolicy:
+    from agents.policies.posted.tariffs import DailyTariff, GivenTariff
 
     policy: Policy
-    if name in ("dpev", "day-ahead"):
-        policy = PriceBoard(settings, daily=name == "day-ahead")
-        knows = name.replace("dpev", "posted")
+    if name in _LACKING:
+        prices = settings.tariff_prices if name == "tariff" else settings.today_prices
+        if prices is None:
+            raise InputError(_LACKING[name])
+        policy, knows = GivenTariff(prices, settings), "given"
     else:
-        policy = tariff = FixedTariff(settings, by_hour=name == "time-of-use")
-        knows = "given" if tariff.is_given else "tariff"
-    return ChosenPolicy(policy, name, "posted", _sentence(knows))
+        policy = daily = DailyTariff(settings, by_hour=name == "time-of-use")
+        knows = "given" if daily.is_given else "fitted"
+    return ChosenPolicy(policy, name, "posted", _sentence(knows), on_menu=knows != "given")
 
 
 def _sentence(knowledge: str) -> str:
@@ -86,7 +97,7 @@ def _sentence(knowledge: str) -> str:
 
 
 def _own_policy(given: Any) -> Policy:
-    policy = _imported(given) if isinstance(given, str) else given
+    policy = imported("policy", given) if isinstance(given, str) else given
     if not callable(getattr(policy, "post", None)):
         raise InputError(f"policy {given!r} has no method post(self, view). Add one.")
     if not isinstance(policy, type):
@@ -98,24 +109,3 @@ def _own_policy(given: Any) -> Policy:
             f"policy {policy.__name__} cannot be made without arguments: {error}. "
             "Give them defaults, or pass an object from Python."
         ) from error
-
-
-def _imported(name: str) -> Any:
-    module_name, _, class_name = name.rpartition(":")
-    # An installed command does not look in the current folder, where users keep their module.
-    sys.path.insert(0, os.getcwd())
-    try:
-        importlib.invalidate_caches()
-        module = importlib.import_module(module_name.removesuffix(".py"))
-    except Exception as error:
-        raise InputError(
-            f"policy {name!r}: importing {module_name!r} failed with {error!r}. "
-            "Give module:Class, for a file module.py in the current folder or on PYTHONPATH."
-        ) from error
-    finally:
-        sys.path.remove(os.getcwd())
-    if not hasattr(module, class_name):
-        classes = [key for key, value in vars(module).items() if hasattr(value, "post")]
-        hint = suggest(class_name, classes) if classes else "Add a class with a method post."
-        raise InputError(f"policy {name!r}: the module has no {class_name!r}. {hint}")
-    return getattr(module, class_name)

@@ -7,6 +7,7 @@ from typing import Literal
 from agents.policies.view import Information, Policy
 from agents.pricing.core.arrays import Floats
 from agents.pricing.core.problem import Options
+from agents.pricing.methods import Method
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class ProviderSettings:
     k: float = 0.0
     policy: str | Policy | type[Policy] = "dpev"  # a name, "module:Class", an object or a class
     information: Information = "declared"
-    method: str = "auto"
+    method: Method = "auto"
     time_limit: float | None = None  # for each re-solve
     effort: float = 1.0
     solver: str | None = None

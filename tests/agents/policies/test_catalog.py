@@ -40,6 +40,8 @@ def test_a_policy_is_found_in_the_current_folder(own_module):
         ("absent:Dearest", "importing 'absent' failed"),
         ("my_prices:Dearst", "Did you mean 'Dearest'"),
         ("my_prices:Needy", "without arguments"),
+        ("tariff", "Set provider.tariff"),
+        ("today", "set demand.asked"),
         (object(), "no method post"),
     ],
 )
@@ -52,7 +54,7 @@ def test_a_wrong_policy_is_named(own_module, policy, words):
 def test_each_result_states_the_information_that_was_really_used(asked):
     used = {
         policy: simulate(MARKET, policy=policy, information=asked).summary["information"]
-        for policy in POLICIES
+        for policy in set(POLICIES) - {"tariff", "today"}
     }
     assert used["dpev"] == asked
     assert {used[name] for name in ("flat", "time-of-use", "day-ahead")} == {"posted"}
