@@ -7,7 +7,7 @@ from typing import Any
 from agents.policies.settings import ProviderSettings
 from agents.pricing.core.network import Network
 from scenarios.building.events import demand_response, disturbances
-from scenarios.building.solar import solar_forecast
+from scenarios.building.supply.solar import solar_forecast
 from scenarios.building.walk_ins import WalkInModel
 from scenarios.clock import Calendar, Clock
 from scenarios.demand.sources import Demand, with_errors

@@ -12,7 +12,7 @@ from agents.pricing import Instance, read_instance
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 from scenarios.building.blueprint import Blueprint, filled
-from scenarios.building.supply import equip
+from scenarios.building.supply.equipment import equip
 from scenarios.building.walk_ins import walk_in_model
 from scenarios.clock import Clock
 from scenarios.data_files import DataFiles

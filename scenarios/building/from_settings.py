@@ -10,9 +10,9 @@ from agents.pricing.core.network import Network, Supply
 from scenarios.building import customers, stations
 from scenarios.building.blueprint import Blueprint, filled
 from scenarios.building.customer_table import tabled_demand
-from scenarios.building.energy_cost import energy_cost
-from scenarios.building.solar import solar_energy
-from scenarios.building.supply import equip, equip_singly
+from scenarios.building.supply.energy_cost import energy_cost
+from scenarios.building.supply.equipment import equip, equip_singly
+from scenarios.building.supply.solar import solar_energy
 from scenarios.building.walk_ins import walk_in_model, walk_in_overrun
 from scenarios.clock import Calendar
 from scenarios.data_files import DataFiles

@@ -3,7 +3,7 @@
 import numpy as np
 
 from agents.pricing.core.arrays import Floats
-from scenarios.building.series import over_run
+from scenarios.building.supply.series import over_run
 from scenarios.clock import Calendar
 from scenarios.data_files import DataFiles
 from scenarios.notes import Notes

@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.pricing.core.arrays import Floats
 from scenarios.building.names import StationNumbers
-from scenarios.building.series import over_run
+from scenarios.building.supply.series import over_run
 from scenarios.clock import Calendar, Clock
 from scenarios.data_files import DataFiles
 from scenarios.notes import Notes
