@@ -5,6 +5,7 @@ from scenarios.readers.series.prices import Prices, read_prices
 from scenarios.readers.series.solar import Solar, read_solar
 from scenarios.readers.spreadsheets.customers import CustomerTable, read_customers
 from scenarios.readers.spreadsheets.stations import StationTable, read_stations
+from scenarios.readers.tariffs import Tariff, read_tariff
 
 __all__ = [
     "ChargingLog",
@@ -12,9 +13,11 @@ __all__ = [
     "Prices",
     "Solar",
     "StationTable",
+    "Tariff",
     "read_customers",
     "read_log",
     "read_prices",
     "read_solar",
     "read_stations",
+    "read_tariff",
 ]

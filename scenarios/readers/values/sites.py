@@ -5,7 +5,7 @@ import pandas as pd
 
 from agents.pricing.core.arrays import Floats, Ints
 from scenarios.notes import counted
-from scenarios.readers.tabular.table import MISSING, Table
+from scenarios.readers.tabular.table import MISSING, Table, tidy
 from scenarios.readers.wording import quoted
 
 ONLY_STATION = "Site"
@@ -14,8 +14,8 @@ _TYPOGRAPHY = str.maketrans("\u2018\u2019\u2013\u2014", "''--")
 
 
 def name_key(name: str) -> str:
-    """Equal for names that differ only in letter case or typography."""
-    return name.casefold().translate(_TYPOGRAPHY)
+    """Equal for names that differ only in letter case, spacing or typography."""
+    return tidy(name).casefold().translate(_TYPOGRAPHY)
 
 
 def read_site_names(table: Table, column: int | None, point: int | None) -> tuple[Ints, list[str]]:

@@ -11,7 +11,10 @@ from hypothesis import strategies as st
 
 from agents.errors import InputError
 from scenarios import readers
-from tests.scenarios.readers import test_log, test_own_tables, test_prices, test_table
+from tests.scenarios.readers.logs import test_log
+from tests.scenarios.readers.series import test_prices
+from tests.scenarios.readers.spreadsheets import test_own_tables
+from tests.scenarios.readers.tabular import test_table
 
 HOURS = pd.date_range("2024-10-27", periods=5, freq="h", tz="Europe/Berlin")
 SAMPLES = {

@@ -1,0 +1,54 @@
+"""Which of a tariff's rules holds at each of many moments."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agents.pricing.core.arrays import Ints
+from scenarios.clock import DAY_MINUTES
+from scenarios.readers.tariffs.rules import Rule
+from scenarios.readers.values.sites import name_key
+
+_EPOCH = datetime.date(1970, 1, 1)
+_DAYS = 1 << 24  # more than all dates, on either side of 1970
+
+
+def wall_minutes(local_times: Any) -> Ints:
+    """Minutes from 1970 on the times' own clock."""
+    times = pd.DatetimeIndex(local_times).tz_localize(None)
+    return times.to_numpy().astype("datetime64[m]").astype(np.int64)
+
+
+def weekday_of(days: Ints) -> Ints:
+    return (days + _EPOCH.weekday()) % 7
+
+
+def winning_rules(rules: Sequence[Rule], names: Sequence[str], site: Ints, minutes: Ints) -> Ints:
+    """For each moment the last rule that matches, or -1. `site` indexes `names`."""
+    named = dict.fromkeys(name_key(rule.station) for rule in rules if rule.station)
+    group_of = {key: group for group, key in enumerate(named, 1)}
+    groups = np.array([group_of.get(name_key(name), 0) for name in names], np.int64)[site]
+    day, minute = np.divmod(minutes, DAY_MINUTES)
+    winner = np.full(len(minutes), -1)
+    # In order of site and date, a rule looks only at the moments of its own.
+    for by_site in {bool(rule.station) for rule in rules}:
+        key = day + groups * _DAYS * by_site
+        order = np.argsort(key, kind="stable")
+        key, weekday, clock = key[order], weekday_of(day[order]), minute[order]
+        found = np.full(len(order), -1)
+        for number, rule in enumerate(rules):
+            if bool(rule.station) != by_site:
+                continue
+            base = group_of[name_key(rule.station)] * _DAYS if rule.station else 0
+            first = ((rule.first or datetime.date.min) - _EPOCH).days
+            last = ((rule.last or datetime.date.max) - _EPOCH).days
+            own = slice(*np.searchsorted(key, (base + first, base + last + 1)))
+            if own.start < own.stop:
+                on_day = np.array([day in rule.days for day in range(7)])[weekday[own]]
+                for start, end in rule.windows:
+                    found[own][on_day & (clock[own] >= start) & (clock[own] < end)] = number
+        winner[order] = np.maximum(winner[order], found)
+    return winner
