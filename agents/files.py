@@ -4,12 +4,14 @@ import codecs
 import json
 import os
 import uuid
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from agents.errors import InputError
 
 MAX_TEXT_BYTES = 1 << 30
+MAX_NESTING = 8
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -103,6 +105,21 @@ def _json_fix(text: str, position: int) -> str:
     if (before[-1:] + rest[:1] in (",]", ",}")) or "".join(rest.split()).startswith((",]", ",}")):
         return "Remove the comma before the bracket."
     return "Mend the text there."
+
+
+def plain(value: Any, source: str, depth: int = 0) -> Any:
+    """A copy made of what a file holds, so that tuples, paths and NumPy's values are welcome."""
+    if depth > MAX_NESTING:
+        raise InputError(f"{source}: is nested more than {MAX_NESTING} deep. No setting is.")
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {name: plain(item, source, depth + 1) for name, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item, source, depth + 1) for item in value]
+    if isinstance(value, int) and value.bit_length() > 1000:
+        raise InputError(f"{source}: holds a number with hundreds of digits. Shorten it.")
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -35,7 +35,7 @@ class Customers:
 
     @classmethod
     def from_records(cls, records: Sequence[Mapping[str, Any]], stations: Sequence[str]) -> Self:
-        """From the `customers` of an instance file, already checked."""
+        """From the `customers` of an instance file, already checked. An unknown station is -1."""
         number = {station: s for s, station in enumerate(stations)}
         slots = [slot for record in records for slot in record["choices"]]
         lengths = np.array([len(record["choices"]) for record in records], np.int64)
@@ -52,7 +52,7 @@ class Customers:
             energy=column("energy", 1, np.float64),
             duration=column("duration", 1, np.int64),
             list_start=starts_of(lengths),
-            list_station=np.array([number[station] for station, _ in slots], np.int64),
+            list_station=np.array([number.get(station, -1) for station, _ in slots], np.int64),
             list_period=np.array([period for _, period in slots], np.int64),
             list_rank=spread(np.zeros_like(lengths), lengths)[1],
         )

@@ -1,10 +1,9 @@
 """The instance file: read and check it, and write it."""
 
 import json
-import math
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,68 +11,61 @@ import numpy as np
 
 from agents.errors import InputError, suggest
 from agents.files import read_json, write_whole
+from agents.pricing.core.arrays import Floats
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.instance import Instance
 from agents.pricing.core.network import Network, Supply
-from agents.pricing.files.fields import (
-    FieldError,
-    Keys,
-    Number,
-    check_list,
-    check_name,
-    shown,
-    wrong,
-)
+from agents.pricing.core.peaks import PeakCharge
+from agents.pricing.files.schema import Place, checked, fault_at, shown
 from agents.pricing.files.writing import FORMAT, instance_content
 
 __all__ = ["instance_content", "parse_instance", "read_instance", "write_instance"]
 
-MAX_PERIODS = 1_000_000
-MAX_STATIONS = 1_000_000
 MAX_SLOTS = 20_000_000
-MAX_CUSTOMERS = 5_000_000
-MAX_PRICES = 10_000
 MAX_LISTED_PERIODS = 200_000_000  # over all lists, each choice counted once per period of charge
-
-_MONEY = Number(0, 1e12)
-_COST = Number(-1e12, 1e12)
-_AMOUNT = Number(0, 1e9)
-_ENERGY = Number(1e-6, 1e9)
-_LIMIT = Number(0, 1e12, null=math.inf)
-_SPOTS = Number(0, 1e9, whole=True)
-_PERIODS = Number(1, MAX_PERIODS, whole=True)
-_MINUTES = Number(0.01, 1e6)
-_EFFICIENCY = Number(0.01, 1)
-
-_TOP = Keys(
-    ("format", "periods", "prices", "energy_cost", "stations", "customers"),
-    ("closure", "choice_rule", "period_minutes", "grid_limit", "background"),
-)
-_STATION = Keys(("id", "spots"), ("solar", "battery", "grid_limit", "meter"))
-_BATTERY = Keys(("energy", "power"), ("efficiency", "initial"))
-_CUSTOMER = Keys(
-    ("id", "budget", "choices"), ("arrival", "inconvenience", "energy", "duration", "segment")
-)
 _ANY_VERSION = re.compile(r"dpev-instance/(\d{1,9})")
 
 
 def read_instance(path: str | os.PathLike[str]) -> Instance:
+    """Read and check an instance file.
+
+    Args:
+        path: A JSON file in the format `dpev-instance/1`.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: For the first fault in the file, with its place, its value and the fix.
+    """
     return parse_instance(read_json(Path(path)), str(path))
 
 
 def parse_instance(content: Mapping[str, Any], source: str) -> Instance:
-    """Check a file's content. `source` names it in messages."""
-    try:
-        _check_format(content)
-        _TOP.check("the instance", content)
-        network = _network(content)
-        return Instance(network, _customers(content["customers"], network))
-    except FieldError as error:
-        raise InputError(f"{source}: {error}") from None
+    """Check the content of an instance file.
+
+    Args:
+        content: What the file's JSON holds. Tuples and NumPy's values are welcome.
+        source: Names it in messages.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: For the first fault, with its place, its value and the fix.
+    """
+    _check_format(content, source)
+    reader = _Reader(checked(content, source), source)
+    return Instance(reader.network(), reader.customers())
 
 
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write the file whole, with one line for each station and customer."""
+    """Write an instance file whole or not at all, with one line for each station and customer.
+
+    Args:
+        instance: What to write.
+        path: Where. It may replace an instance file or an empty file, and nothing else.
+    """
     path = Path(path)
     if os.path.exists(path) and not _may_replace(path):
         raise InputError(f"{path}: exists and is not a dpev instance. Choose another name.")
@@ -82,7 +74,7 @@ def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
     encode = json.JSONEncoder(ensure_ascii=False).encode
 
     def field(key: str, value: Any) -> str:
-        if key in ("stations", "customers") and value:
+        if key in ("stations", "customers", "peak_charges") and value:
             return f'"{key}": [\n  ' + ",\n  ".join(map(encode, value)) + "\n ]"
         return f'"{key}": {encode(value)}'
 
@@ -99,154 +91,169 @@ def _may_replace(path: Path) -> bool:
     return isinstance(content, dict) and bool(_ANY_VERSION.fullmatch(str(content.get("format"))))
 
 
-def _check_format(content: Any) -> None:
+def _check_format(content: Any, source: str) -> None:
     """Before the keys, which another version or another kind of file would not share."""
+    marker = f'"format": "{FORMAT}"'
     if not isinstance(content, Mapping):
-        raise wrong("the content", content, f'Give an object with "format": "{FORMAT}".')
+        raise InputError(
+            f"{source}: the content is {shown(content)}. Give an object with {marker}."
+        )
     if "format" not in content:
-        raise FieldError(f'format is missing. If this is an instance, add "format": "{FORMAT}".')
-    name = content["format"]
+        raise InputError(f"{source}: format is missing. If this is an instance, add {marker}.")
+    name, fix = content["format"], f'An instance file has "{FORMAT}".'
     version = _ANY_VERSION.fullmatch(name) if isinstance(name, str) else None
     if version and int(version[1]) > 1:
-        raise wrong("format", name, f'That is newer than "{FORMAT}". Upgrade dpev to read it.')
+        fix = f'That is newer than "{FORMAT}". Upgrade dpev to read it.'
     if name != FORMAT:
-        raise wrong("format", name, f'An instance file has "{FORMAT}".')
+        raise InputError(f"{source}: format is {shown(name)}. {fix}")
 
 
-def _network(content: Mapping[str, Any]) -> Network:
-    periods = int(_PERIODS.check("periods", content["periods"]))
-    stations = check_list("stations", content["stations"], "stations", MAX_STATIONS)
-    if len(stations) * periods > MAX_SLOTS:
-        raise FieldError(
-            f"{len(stations):,} stations over {periods:,} periods are over the limit of "
-            f"{MAX_SLOTS:,} slots. Use fewer stations or periods."
+class _Reader:
+    """Builds from content whose fields are checked, and keeps the rules that span fields."""
+
+    def __init__(self, content: Mapping[str, Any], source: str) -> None:
+        self._content, self._source = content, source
+        self._periods = int(content["periods"])
+        self._refuse_slots(len(content["stations"]), "stations")
+        self._station = self._numbered("stations")
+
+    def _fault(self, place: Place, problem: str) -> InputError:
+        return fault_at(self._source, self._content, place, problem)
+
+    def _refuse_slots(self, stations: int, what: str) -> None:
+        if stations * self._periods > MAX_SLOTS:
+            raise InputError(
+                f"{self._source}: {stations:,} {what} over {self._periods:,} periods are over the "
+                f"limit of {MAX_SLOTS:,} slots. Use fewer stations or periods."
+            )
+
+    def _numbered(self, key: str) -> dict[str, int]:
+        number: dict[str, int] = {}
+        for i, record in enumerate(self._content[key]):
+            if (first := number.setdefault(record["id"], i)) != i:
+                fix = f"Give each {key[:-1]} an id of its own."
+                raise self._fault((key, i), f"has a duplicate id, also at {key}[{first}]. {fix}")
+        return number
+
+    def _unknown_station(self, place: Place, name: str) -> InputError:
+        hint = suggest(name, self._station) if self._station else "Add it to stations."
+        return self._fault(place, f"has an unknown station {shown(name)}. {hint}")
+
+    def network(self) -> Network:
+        content, stations = self._content, self._content["stations"]
+        if not content["prices"]:
+            raise self._fault(["prices"], "is []. Give at least one price.")
+        spots = np.zeros((len(stations), self._periods), np.int64)
+        cost = np.full(self._periods, content["energy_cost"], float)
+        own_cost = None
+        if any("energy_cost" in station for station in stations):
+            own_cost = np.tile(cost, (len(stations), 1))
+        for s, station in enumerate(stations):
+            spots[s] = station["spots"]
+            if own_cost is not None:
+                own_cost[s] = station.get("energy_cost", cost)
+        meters = tuple(station.get("meter") or "" for station in stations)
+        return Network(
+            stations=tuple(self._station),
+            spots=spots,
+            menu=np.unique(np.array(content["prices"], float)),
+            energy_cost=cost,
+            billing=np.zeros(self._periods, np.int64),
+            supply=self._supply(),
+            period_minutes=content.get("period_minutes", 60),
+            closure=content.get("closure", True),
+            choice_rule=content.get("choice_rule", "cost"),
+            meters=meters if any(meters) else (),
+            peak_charges=self._peak_charges(meters),
+            station_energy_cost=own_cost,
         )
-    prices = check_list("prices", content["prices"], "numbers", MAX_PRICES)
-    if not prices:
-        raise wrong("prices", prices, "Give at least one price.")
-    menu = np.unique(np.array(_MONEY.each("prices", prices), float))
-    cost = np.zeros(periods) + _COST.per_period("energy_cost", content["energy_cost"], periods)
-    minutes = _MINUTES.check("period_minutes", content.get("period_minutes", 60))
-    closure, rule = content.get("closure", True), content.get("choice_rule", "cost")
-    if not isinstance(closure, bool):
-        raise wrong("closure", closure, "Give true or false, without quotes.")
-    if rule not in ("cost", "rank"):
-        raise wrong("choice_rule", rule, 'Give "cost" or "rank".')
 
-    spots = np.zeros((len(stations), periods), np.int64)
-    supply = Supply.grid_only(len(stations), periods)
-    supply.grid_limit[:] = _LIMIT.per_period("grid_limit", content.get("grid_limit"), periods)
-    supply.background[:] = _AMOUNT.per_period("background", content.get("background", 0), periods)
+    def _supply(self) -> Supply:
+        content = self._content
+        supply = Supply.grid_only(len(self._station), self._periods)
+        supply.grid_limit[:] = _limit(content)
+        supply.background[:] = content.get("background", 0)
+        for s, station in enumerate(content["stations"]):
+            if "solar" in station:
+                supply.solar[s] = station["solar"]
+            if "grid_limit" in station:
+                supply.station_limit[s] = _limit(station)
+            if battery := station.get("battery"):
+                size, initial = battery["energy"], battery.get("initial", 0)
+                if initial > size:
+                    problem = f"is {shown(initial)}. Give a number from 0 to {shown(size)}."
+                    raise self._fault(("stations", s, "battery", "initial"), problem)
+                supply.battery_energy[s], supply.battery_power[s] = size, battery["power"]
+                supply.battery_efficiency[s] = battery.get("efficiency", 1)
+                supply.battery_initial[s] = supply.battery_final[s] = initial
+        return supply
 
-    meters: list[str] = []
+    def _peak_charges(self, meters: tuple[str, ...]) -> tuple[PeakCharge, ...]:
+        records, charges = self._content.get("peak_charges", ()), []
+        covered = sum(len(record.get("stations", self._station)) or 1 for record in records)
+        self._refuse_slots(covered, "stations in all peak_charges")
+        for c, record in enumerate(records):
+            names = record.get("stations", self._station)
+            for i, name in enumerate(names):
+                if name not in self._station:
+                    raise self._unknown_station(("peak_charges", c, "stations", i), name)
+            stations = sorted({self._station[name] for name in names})
+            periods = record.get("periods", range(self._periods))
+            behind = {meters[s] for s in stations}
+            charge = PeakCharge(
+                np.array(stations, np.int64),
+                np.unique(periods).astype(np.int64),
+                float(record["price"]),
+                float(record.get("paid", 0)),
+                background=record.get("background", len(stations) == len(meters)),
+                meter=behind.pop() if len(behind) == 1 else "",
+                name=record.get("name", ""),
+            )
+            charges.append(charge)
+        return tuple(charges)
 
-    def read_station(s: int, station: Mapping[str, Any]) -> None:
-        spots[s] = _SPOTS.per_period("spots", station["spots"], periods)
-        _read_supply(supply, s, station, periods)
-        meters.append(check_name("meter", station["meter"]) if "meter" in station else "")
+    def customers(self) -> Customers:
+        records = self._content["customers"]
+        self._numbered("customers")
+        customers = Customers.from_records(records, tuple(self._station))
+        owner, period = customers.list_owner, customers.list_period
+        key = (owner * len(self._station) + customers.list_station) * self._periods + period
+        order = np.argsort(key, kind="stable")
+        repeats = np.zeros(len(key), bool)
+        repeats[order[1:]] = np.diff(key[order]) == 0
+        unknown, early = customers.list_station < 0, period < customers.arrival[owner]
+        wrong = unknown | early | (customers.list_end > self._periods) | repeats
+        if wrong.any():
+            raise self._wrong_choice(customers, int(wrong.argmax()))
+        if (listed := int(customers.duration @ customers.list_length)) > MAX_LISTED_PERIODS:
+            raise InputError(
+                f"{self._source}: the customers' choices, times their duration, cover {listed:,} "
+                f"periods, over the limit of {MAX_LISTED_PERIODS:,}. "
+                "Use shorter lists or longer periods."
+            )
+        return customers
 
-    ids = _read_each("station", stations, _STATION, read_station)
-    billing = np.zeros(periods, np.int64)
-    named = tuple(meters) if any(meters) else ()
-    return Network(ids, spots, menu, cost, billing, supply, minutes, closure, rule, named)
-
-
-def _read_supply(supply: Supply, s: int, station: Mapping[str, Any], periods: int) -> None:
-    if "solar" in station:
-        supply.solar[s] = _AMOUNT.per_period("solar", station["solar"], periods)
-    supply.station_limit[s] = _LIMIT.per_period("grid_limit", station.get("grid_limit"), periods)
-    if (battery := station.get("battery")) is None:
-        return
-    _BATTERY.check("battery", battery)
-    size = supply.battery_energy[s] = _AMOUNT.check("battery.energy", battery["energy"])
-    supply.battery_power[s] = _AMOUNT.check("battery.power", battery["power"])
-    efficiency, initial = battery.get("efficiency", 1), battery.get("initial", 0)
-    supply.battery_efficiency[s] = _EFFICIENCY.check("battery.efficiency", efficiency)
-    supply.battery_initial[s] = Number(0, size).check("battery.initial", initial)
-    supply.battery_final[s] = initial
-
-
-def _read_each(
-    kind: str, records: Sequence[Any], keys: Keys, read: Callable[[int, Any], None]
-) -> tuple[str, ...]:
-    """Read stations or customers, naming the one at fault. Returns their ids."""
-    position: dict[str, int] = {}
-    for i, record in enumerate(records):
-        try:
-            keys.check("it", record)
-            name = check_name("id", record["id"])
-            if position.setdefault(name, i) != i:
-                raise FieldError(
-                    f"duplicate id, already used by {kind}s[{position[name]}]. "
-                    f"Give each {kind} an id of its own."
-                )
-            read(i, record)
-        except FieldError as error:
-            place = f"{kind}s[{i}]"
-            if isinstance(record, Mapping) and isinstance(record.get("id"), str):
-                place = f"{kind} {shown(record['id'])} ({place})"
-            raise FieldError(f"{place}: {error}") from None
-    return tuple(position)
-
-
-def _customers(records: Any, network: Network) -> Customers:
-    check_list("customers", records, "customers", MAX_CUSTOMERS)
-    stations = dict.fromkeys(network.stations)
-    period = Number(0, network.periods - 1, whole=True)
-    length = Number(1, network.periods, whole=True)
-
-    def read_customer(_: int, record: Mapping[str, Any]) -> None:
-        _MONEY.check("budget", record["budget"])
-        _MONEY.check("inconvenience", record.get("inconvenience", 0))
-        if "energy" in record:
-            _ENERGY.check("energy", record["energy"])
-        if "segment" in record:
-            check_name("segment", record["segment"])
-        arrival = period.check("arrival", record.get("arrival", 0))
-        duration = length.check("duration", record["duration"]) if "duration" in record else 1
-        _check_choices(record["choices"], stations, period, arrival, duration)
-
-    _read_each("customer", records, _CUSTOMER, read_customer)
-    customers = Customers.from_records(records, network.stations)
-    if (listed := int(customers.duration @ customers.list_length)) > MAX_LISTED_PERIODS:
-        raise FieldError(
-            f"the customers' choices, times their duration, cover {listed:,} periods, over the "
-            f"limit of {MAX_LISTED_PERIODS:,}. Use shorter lists or longer periods."
-        )
-    return customers
+    def _wrong_choice(self, customers: Customers, entry: int) -> InputError:
+        u, rank = int(customers.list_owner[entry]), int(customers.list_rank[entry])
+        slots = [tuple(slot) for slot in self._content["customers"][u]["choices"]]
+        place, (station, period) = ("customers", u, "choices", rank), slots[rank]
+        if station not in self._station:
+            return self._unknown_station(place, station)
+        if period < customers.arrival[u]:
+            fix = (
+                f"That is before the arrival in period {customers.arrival[u]}. "
+                "Choose a later period or an earlier arrival."
+            )
+        elif customers.list_end[entry] > self._periods:
+            fix = (
+                f"With a duration of {customers.duration[u]} the charge runs past the last period, "
+                f"{self._periods - 1}. Start it earlier, or add periods."
+            )
+        else:
+            fix = f"That slot is listed twice: see choices[{slots.index(slots[rank])}]. Keep one."
+        return self._fault(place, f"is {shown(slots[rank])}. {fix}")
 
 
-def _check_choices(
-    choices: Any, stations: Mapping[str, None], periods: Number, arrival: int, duration: int
-) -> None:
-    check_list("choices", choices, "[station, period] pairs", MAX_SLOTS)
-    latest = periods.high + 1 - duration
-    ranks: dict[tuple[str, int], int] = {}
-    for rank, slot in enumerate(choices):
-        if not isinstance(slot, (list, tuple)) or len(slot) != 2 or not isinstance(slot[0], str):
-            raise wrong(f"choices[{rank}]", slot, 'Give a station and a period, such as ["A", 0].')
-        station, period = slot
-        if station not in stations:
-            hint = suggest(station, stations) if stations else "Add it to stations."
-            raise FieldError(f"choices[{rank}] has an unknown station {shown(station)}. {hint}")
-        if type(period) is not int or not arrival <= period <= latest:
-            _check_period(f"choices[{rank}]", slot, periods, arrival, duration)
-        if (first := ranks.setdefault((station, period), rank)) != rank:
-            raise wrong(
-                f"choices[{rank}]", slot, f"That slot is listed twice: see choices[{first}]. "
-                "Keep one.",
-            )  # fmt: skip
-
-
-def _check_period(field: str, slot: Any, periods: Number, arrival: int, duration: int) -> None:
-    period = periods.check(f"the period of {field}", slot[1])
-    if period < arrival:
-        raise wrong(
-            field, slot, f"That is before the arrival in period {arrival}. "
-            "Choose a later period or an earlier arrival.",
-        )  # fmt: skip
-    if period + duration - 1 > periods.high:
-        raise wrong(
-            field, slot, f"With a duration of {duration} the charge runs past the last period, "
-            f"{periods.high}. Start it earlier, or add periods.",
-        )  # fmt: skip
+def _limit(record: Mapping[str, Any]) -> Floats:
+    """Null, which NumPy reads as NaN, is no limit."""
+    return np.nan_to_num(np.array(record.get("grid_limit"), float), nan=np.inf)

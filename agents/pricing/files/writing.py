@@ -10,13 +10,21 @@ from agents.pricing.core.arrays import Floats, Ints, spread
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.instance import Instance
 from agents.pricing.core.network import Network
+from agents.pricing.core.peaks import PeakCharge
 
 FORMAT = "dpev-instance/1"
 _CUSTOMER_DEFAULTS = {"inconvenience": 0, "arrival": 0, "energy": 1, "duration": 1}
 
 
 def instance_content(instance: Instance) -> dict[str, Any]:
-    """What `parse_instance` turns back into this instance."""
+    """An instance as the content of its file.
+
+    Args:
+        instance: What to describe.
+
+    Returns:
+        Plain data that `parse_instance` turns back into this instance.
+    """
     _require_storable(instance)
     network = instance.network
     return {
@@ -30,6 +38,7 @@ def instance_content(instance: Instance) -> dict[str, Any]:
         **_unless(None, "grid_limit", _per_period(network.supply.grid_limit)),
         **_unless(0, "background", _per_period(network.supply.background)),
         "stations": [_station(network, s) for s in range(len(network.stations))],
+        **_unless([], "peak_charges", [_peak_charge(x, network) for x in network.peak_charges]),
         "customers": _customers(instance.customers, network.stations),
     }
 
@@ -39,6 +48,7 @@ def _require_storable(instance: Instance) -> None:
     ranks = spread(np.zeros_like(customers.list_length), customers.list_length)[1]
     beyond = {
         "several billing periods": network.billing_periods > 1,
+        "a meter that a utility's rate bills": bool(network.rated_meters),
         "a list that skips a rank": (customers.list_rank != ranks).any(),
         "a battery that must end at another charge than it began with": (
             network.supply.battery_final != network.supply.battery_initial
@@ -58,6 +68,8 @@ def _station(network: Network, s: int) -> dict[str, Any]:
         **_unless(0, "solar", _per_period(supply.solar[s])),
         **_unless(None, "grid_limit", _per_period(supply.station_limit[s])),
     }
+    if (network.slot_cost[s] != network.energy_cost).any():
+        station["energy_cost"] = _per_period(network.slot_cost[s])
     if supply.battery_energy[s]:
         station["battery"] = {
             "energy": _plain(supply.battery_energy[s]),
@@ -66,6 +78,18 @@ def _station(network: Network, s: int) -> dict[str, Any]:
             **_unless(0, "initial", _plain(supply.battery_initial[s])),
         }
     return station
+
+
+def _peak_charge(charge: PeakCharge, network: Network) -> dict[str, Any]:
+    stations = [network.stations[s] for s in charge.stations]
+    return {
+        "price": _plain(charge.price),
+        **_unless(list(network.stations), "stations", stations),
+        **_unless(list(range(network.periods)), "periods", charge.periods.tolist()),
+        **_unless(0, "paid", _plain(charge.paid)),
+        **_unless(len(stations) == len(network.stations), "background", charge.background),
+        **_unless("", "name", charge.name),
+    }
 
 
 def _customers(customers: Customers, stations: tuple[str, ...]) -> list[dict[str, Any]]:

@@ -67,6 +67,19 @@ def test_a_written_file_holds_the_same_content_one_customer_to_a_line(tmp_path):
     assert [json.loads(line) for line in lines] == VERSION_1["customers"]
 
 
+def test_meters_peak_charges_and_station_costs_are_read_and_written(tmp_path):
+    path = SAMPLE.with_name("instance-1-meters.json")
+    network = read_instance(path).network
+    assert network.meters == ("north", "north", "")
+    assert network.slot_cost.tolist() == [[1, 2], [1, 2], [0, 5]]
+    afternoon, overall = network.peak_charges
+    assert (afternoon.stations.tolist(), afternoon.periods.tolist()) == ([0, 1], [1])
+    assert (afternoon.meter, afternoon.paid, afternoon.background) == ("north", 0.5, False)
+    assert (overall.stations.tolist(), overall.background) == ([0, 1, 2], True)
+    write_instance(read_instance(path), tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 def test_survives_windows(tmp_path, encoding):
     text = json.dumps(VERSION_1, indent=1, ensure_ascii=False).replace("\n", "\r\n")
@@ -105,6 +118,12 @@ def test_empty_markets_are_valid():
         (("periods",), 10**12, ["periods is 1000000000000", "1,000,000"]),
         (("periods",), 0, ["periods is 0"]),
         (("periods",), 2.5, ["periods is 2.5", "whole"]),
+        (("customers", 0, "arrival"), 0.9999999999999999, ["whole"]),
+        (("stations", 0, "meter"), 7, ['station "Harbour"', "meter is 7"]),
+        (("stations", 0, "battery"), 5, ["battery is 5", "keys energy, power"]),
+        (("peak_charges",), [{"prise": 1}], ["peak_charges[0]", "Did you mean 'price'"]),
+        (("peak_charges",), [{"price": 1, "periods": [3]}], ["periods[0] is 3", "0 to 2"]),
+        (("peak_charges",), [{"price": 1, "stations": ["Harbor"]}], ["Did you mean 'Harbour'"]),
         (("prices",), [], ["at least one price"]),
         (("prices", 1), "0.4", ['prices[1] is "0.4"', "without quotes"]),
         (("prices", 1), 1e300, ["prices[1] is 1e+300"]),
@@ -144,6 +163,7 @@ def test_bad_input_is_named(path, value, words):
 
 def test_sizes_are_refused_before_they_are_allocated():
     wide = {**VERSION_1, "periods": 10**6, "stations": [{"id": "A", "spots": 1}] * 10**5}
+    wide |= {"energy_cost": 1, "grid_limit": None}
     with pytest.raises(InputError, match="100,000 stations over 1,000,000 periods"):
         parse_instance(wide, "test")
     charge = {"budget": 1, "duration": 10**6, "choices": [["A", 0]]}
