@@ -12,6 +12,10 @@ class NoSolutionError(RuntimeError):
     """A run cannot go on, because no prices keep every slot within its plugs."""
 
 
+class SolverError(RuntimeError):
+    """A solver gave up on a model. The message is a clause that says why."""
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists some."""
     names = list(known)

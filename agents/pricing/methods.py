@@ -12,17 +12,20 @@ from typing import Any
 
 import numpy as np
 
-from agents.errors import InputError, suggest
+from agents.errors import InputError, SolverError, suggest
 from agents.own_parts import imported, part_name
+from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.instance import Instance
 from agents.pricing.core.problem import CLOSED, Attempt, Options, Plan, Problem
+from agents.pricing.core.units import Units
 from agents.pricing.files.reading import parse_instance, read_instance
 from agents.pricing.solution import Solution
-from agents.pricing.verify import VerificationError, utilities_at, verify
+from agents.pricing.verify import utilities_at, verify
 
 METHODS = ("auto", "search", "exact", "sl", "kkt-bigm", "kkt-sos1", "bilevel", "enumerate")
 Method = str | Callable[[Any], Any]  # a name, `module:function`, or a function that builds a model
 method_name = part_name
+_CHECKING_EFFORT = 0.2
 
 
 def solve(
@@ -36,7 +39,25 @@ def solve(
     solver: str | None = None,
     threads: int = 1,
 ) -> Solution:
-    """Solve one instance, given as an `Instance`, a file's path or a file's content."""
+    """Find the best single price list for one instance.
+
+    Args:
+        instance: An `Instance`, an instance file's path, or its content.
+        k: The cost of each meter's peak, in money per kW.
+        method: One of `METHODS`, or your own formulation: a function that takes a `Data` and
+            returns a Pyomo model, or its name as `module:function`.
+        time_limit: Seconds for building and solving. Without one, no answer depends on the clock.
+        seed: Fixes the search's random numbers.
+        effort: The search's work, as a multiple of its default.
+        solver: A Pyomo solver's name, for `exact` and the formulations.
+        threads: For the search of a large instance. No answer depends on their number.
+
+    Returns:
+        The verified answer.
+
+    Raises:
+        InputError: For a bad instance, setting or formulation.
+    """
     options = Options(time_limit, seed, effort, solver, threads=threads)
     check_settings(k, method, options)
     if isinstance(instance, Mapping):
@@ -103,12 +124,14 @@ def prepare(method: Method, options: Options) -> Callable[[Problem, Options], At
 
         proof.warm_up(options)
         return proof.solve_exact
+    from agents.pricing.milp.pyomo_solver import load_libraries
     from agents.pricing.paper import methods as paper
+    from agents.pricing.paper.own import solve_own
 
-    paper.warm_up(options)
+    load_libraries(options.solver)
     if isinstance(method, str) and method in METHODS:
         return paper.METHODS[method]
-    return partial(paper.solve_own, _own_formulation(method), method_name(method))
+    return partial(solve_own, _own_formulation(method), method_name(method))
 
 
 def _own_formulation(method: Any) -> Callable[[Any], Any]:
@@ -122,27 +145,80 @@ def _own_formulation(method: Any) -> Callable[[Any], Any]:
 
 
 def solve_problem(problem: Problem, method: Method, options: Options) -> Solution:
-    run = prepare(method, options)
-    began = time.perf_counter()
-    attempt = run(problem, options)
-    plan, figures, bound = attempt.plan, None, attempt.bound
+    """`seconds` are the method's own, without the checks of what it claims."""
+    run, name = prepare(method, options), method_name(method)
+    deadline, began = Deadline(options.time_limit), time.perf_counter()
+    # Users write their rows in the instance's units.
+    units = Units.of(problem) if method in METHODS else Units()
+    scaled = units.problem(problem)
+    try:
+        attempt = run(scaled, options)
+    except SolverError as error:
+        raise InputError(
+            f"method {name!r} cannot solve this: {error}. Its sizes of energy or money may lie too "
+            "many powers of ten apart. Bring them closer, or use the method search."
+        ) from error
+    except MemoryError:
+        raise InputError(
+            f"method {name!r} ran out of memory. Use fewer customers, prices or periods."
+        ) from None
+    seconds = time.perf_counter() - began
+    checking = replace(options, time_limit=deadline.seconds, solver=None)
+    if method not in METHODS:
+        attempt = _confirmed(problem, attempt, name, checking)
+    elif attempt.proven or attempt.bound is not None:
+        has_searched = method in ("auto", "exact") and options.solver is None
+        searches = attempt.proven and options.check_proof and not has_searched
+        attempt = _checked(scaled, attempt, checking if searches else None)
+
+    plan, figures = attempt.plan, None
+    bound = None if attempt.bound is None else attempt.bound / 10.0**units.money
     if plan is None:
-        status = "infeasible" if attempt.proven else "unknown"
-        bound = None if attempt.proven else bound
+        status, bound = ("infeasible", None) if attempt.proven else ("unknown", bound)
     else:
-        plan = _reopened(problem, plan)
+        plan = _reopened(problem, units.plan(plan, back=True))
         figures = verify(problem, plan)
         status = "optimal" if attempt.proven else "feasible"
-        if bound is not None:
-            if bound < figures.objective - 1e-5 * (1 + abs(figures.objective)):
-                raise VerificationError(f"{method}: bound {bound} is below {figures.objective}.")
-            bound = max(bound, figures.objective)
-        if attempt.proven:
+        if attempt.proven or (bound is not None and bound < figures.objective):
             bound = figures.objective
-    seconds = time.perf_counter() - began
-    return Solution(
-        status, method_name(method), bound, seconds, attempt.notes, problem, plan, figures
-    )
+    return Solution(status, name, bound, seconds, attempt.notes, problem, plan, figures)
+
+
+def _checked(problem: Problem, attempt: Attempt, searching: Options | None) -> Attempt:
+    """What is left of a solver's claims beside its own plan and, given options, the search's."""
+    from agents.pricing.exact.incumbent import Incumbent
+
+    best = Incumbent(problem)
+    best.consider(attempt)
+    if searching is not None:
+        brief = replace(searching, effort=_CHECKING_EFFORT)
+        found = prepare("search", brief)(problem, brief)
+        if best.is_beaten_by(found):
+            best.consider(found)
+    return best.attempt if best.doubted else attempt
+
+
+def _confirmed(problem: Problem, attempt: Attempt, name: str, options: Options) -> Attempt:
+    """A user's model may restrict DPEV_k or change its aim, so its proof needs `exact` to agree."""
+    from agents.pricing.exact.incumbent import Incumbent
+
+    notes = attempt.notes
+    if attempt.proven and attempt.plan is None:
+        notes += (f"The model of {name} has no solution, or is unbounded.",)
+    if not (attempt.proven and options.check_proof):
+        return Attempt(attempt.plan, notes=notes)
+    own, deadline = Incumbent(problem), Deadline(options.time_limit)
+    own.consider(Attempt(attempt.plan))
+    for method in ("search", "exact"):
+        other = solve_problem(problem, method, replace(options, time_limit=deadline.seconds))
+        if own.is_beaten_by(Attempt(other.plan)):
+            better = f"DPEV_k itself has an answer worth {other.objective:,.10g}"
+            note = f"{name} was solved to the end, but is not equivalent here: {better}."
+            return Attempt(attempt.plan, other.bound, notes=(*notes, note))
+    if other.status in ("optimal", "infeasible"):
+        return Attempt(attempt.plan, other.bound, proven=True)
+    note = f"{name} was solved to the end, but exact could not confirm that for DPEV_k."
+    return Attempt(attempt.plan, other.bound, notes=(*notes, note))
 
 
 def _reopened(problem: Problem, plan: Plan) -> Plan:

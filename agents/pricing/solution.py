@@ -1,22 +1,39 @@
 """A verified answer to DPEV_k."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from agents.pricing.core.problem import CLOSED, Plan, Problem
+from agents.pricing.core.units import Units
 from agents.pricing.verify import Figures
 
+MOST_SLOTS_SHOWN = 1_000_000
 
-def tidy(figure: float) -> float:
+
+def tidy(figure: float, places: int = 10) -> float:
     """Without the rounding noise of a long sum, so that 0.1 + 0.2 prints as 0.3."""
-    return round(float(f"{figure:.13g}"), 10) + 0.0
+    return round(float(f"{figure:.13g}"), places) + 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    status: str  # optimal (proven), feasible, infeasible or unknown
+    """A verified answer to DPEV_k. Without a plan, its figures, prices and choices are None.
+
+    Attributes:
+        status: `optimal` (proven), `feasible`, `infeasible` (proven) or `unknown`.
+        method: The method's name.
+        bound: No plan has a higher objective. None if the method gives no bound.
+        seconds: For building and solving, without start-up, compilation or checks.
+        notes: Sentences on any fallback, or on a proof that did not hold.
+        problem: What was solved.
+        plan: The prices and choices as arrays, for `verify`.
+        figures: What `verify` gives for the plan.
+    """
+
+    status: str
     method: str
     bound: float | None
     seconds: float
@@ -25,49 +42,69 @@ class Solution:
     plan: Plan | None = field(repr=False)
     figures: Figures | None
 
+    @cached_property
+    def _places(self) -> int:
+        units = Units.of(self.problem)
+        return 10 + max(0, units.money, units.energy - units.time)
+
     @property
     def objective(self) -> float | None:
-        return None if self.figures is None else tidy(self.figures.objective)
+        """The profit, less `k` times the sum of the meters' peaks and any other peak charges."""
+        return None if self.figures is None else tidy(self.figures.objective, self._places)
 
     @property
     def profit(self) -> float | None:
-        return None if self.figures is None else tidy(self.figures.profit)
+        """Revenue less the cost of energy."""
+        return None if self.figures is None else tidy(self.figures.profit, self._places)
 
     @property
     def peak(self) -> float | None:
-        return None if self.figures is None else tidy(self.figures.peak)
+        """The whole network's highest load, in kW."""
+        return None if self.figures is None else tidy(self.figures.peak, self._places)
+
+    @property
+    def peak_cost(self) -> float | None:
+        """The sum of all peak charges, those of `k` included."""
+        return None if self.figures is None else tidy(self.figures.peak_cost, self._places)
 
     @property
     def meter_peaks(self) -> dict[str, float] | None:
         """Each meter's highest load, in kW. The default meter has an empty name."""
         if self.plan is None:
             return None
-        network = self.problem.network
+        network, background = self.problem.network, self.problem.network.supply.background
         power = self.problem.bought(self.plan) / network.period_hours
         return {
             meter: tidy(
-                (power[stations].sum(axis=0) + (not meter) * network.supply.background).max()
+                (power[stations].sum(axis=0) + (not meter) * background).max(), self._places
             )
             for meter, stations in network.meter_stations.items()
         }
 
     @property
     def served(self) -> int | None:
+        """The number of customers who buy."""
         return None if self.plan is None else int((self.plan.choice >= 0).sum())
 
     @property
     def prices(self) -> list[dict[str, Any]] | None:
-        """Every slot's price, None if closed. A slot on nobody's list shows the top price."""
+        """Each slot's `station`, `period` and `price` per kWh, which is None if it is closed.
+
+        A slot on nobody's list shows the top price, or is left out if there are over a million.
+        """
         if self.plan is None:
             return None
         problem, network = self.problem, self.problem.network
+        listed = problem.offer_station, problem.offer_period
         index = np.full(network.spots.shape, len(network.menu) - 1)
-        index[problem.offer_station, problem.offer_period] = self.plan.price
-        menu = network.menu.tolist()
+        shown = np.full(index.shape, index.size <= MOST_SLOTS_SHOWN)
+        index[listed], shown[listed] = self.plan.price, True
+        menu, names = network.menu.tolist(), network.stations
         return [
-            {"station": station, "period": period, "price": None if p == CLOSED else menu[p]}
-            for station, row in zip(network.stations, index.tolist(), strict=True)
-            for period, p in enumerate(row)
+            {"station": names[s], "period": period, "price": None if p == CLOSED else menu[p]}
+            for (s, period), p in zip(
+                np.argwhere(shown).tolist(), index[shown].tolist(), strict=True
+            )
         ]
 
     @property
@@ -90,8 +127,9 @@ class Solution:
             "objective": self.objective,
             "profit": self.profit,
             "peak": self.peak,
+            "peak_cost": self.peak_cost,
             "meter_peaks": self.meter_peaks,
-            "bound": None if self.bound is None else tidy(self.bound),
+            "bound": None if self.bound is None else tidy(self.bound, self._places),
             "seconds": self.seconds,
             "method": self.method,
             "served": self.served,

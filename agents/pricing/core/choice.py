@@ -4,6 +4,7 @@
 verifier and the solvers call it on whole arrays of scaled integers, through `utility_table`.
 """
 
+import itertools
 from collections.abc import Mapping
 from decimal import Context, Decimal, localcontext
 from functools import lru_cache
@@ -11,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from agents.errors import InputError
 from agents.pricing.core.arrays import Floats, Ints
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import ChoiceRule
@@ -19,6 +21,8 @@ COMPETITOR = -1
 _DIGITS = 15  # what a float holds of a decimal number
 _EXACT = Context(prec=1000)
 _PAST_EVERY_RANK = 1 << 30
+_BLOCK = 1 << 18
+MAX_PAIRS_OF_LONG_NUMBERS = 20_000_000  # they take Python's own integers, which are slow
 
 
 def utility(rule: ChoiceRule, bill: Any, rank: Any, budget: Any, inconvenience: Any) -> Any:
@@ -57,7 +61,10 @@ def best_answers(
 
 
 def utility_table(rule: ChoiceRule, customers: Customers, menu: Floats) -> Ints:
-    """[entry, menu price]: integers with the order and the signs of the exact utilities."""
+    """[entry, menu price]: integers with the signs, and each customer's order, of the utilities.
+
+    `menu` may also be [entry, 1], for one price at each entry.
+    """
     price, price_places = as_integers(menu)
     energy, energy_places = as_integers(customers.energy)
     money, money_places = as_integers(np.concatenate((customers.budget, customers.inconvenience)))
@@ -68,13 +75,28 @@ def utility_table(rule: ChoiceRule, customers: Customers, menu: Floats) -> Ints:
     reach = _largest(price) * _largest(energy) * bill_scale
     reach += _largest(money) * money_scale * (1 + _largest(rank))
     fits = reach < 1 << 62
+    owner, shape = customers.list_owner, (len(rank), price.shape[-1])
     if not fits:
+        _refuse_long_numbers(shape)
         price, energy, money, rank = (x.astype(object) for x in (price, energy, money, rank))
-    owner = customers.list_owner
-    budget, inconvenience = (money * money_scale).reshape(2, -1)[:, owner, None]
-    bill = energy[owner, None] * (price * bill_scale)
-    table = utility(rule, bill, rank, budget, inconvenience)
-    return table.astype(np.int64, copy=False) if fits else _order_of(table)
+    budget, inconvenience = (money * money_scale).reshape(2, -1)
+    price, table = np.broadcast_to(price * bill_scale, shape), np.empty(shape, np.int64)
+    # In blocks of whole customers, so that the steps between take little memory beside the table.
+    firsts = customers.list_start[owner[:: max(_BLOCK // shape[1], 1)]].tolist()
+    for first, end in itertools.pairwise([*firsts, len(owner)]):
+        u, bill = owner[first:end, None], price[first:end]
+        block = utility(rule, energy[u] * bill, rank[first:end], budget[u], inconvenience[u])
+        table[first:end] = block if fits else _order_of(block)
+    return table
+
+
+def _refuse_long_numbers(shape: tuple[int, int]) -> None:
+    if shape[0] * shape[1] > MAX_PAIRS_OF_LONG_NUMBERS:
+        raise InputError(
+            f"{shape[0]:,} listed slots at {shape[1]:,} prices are over the limit of "
+            f"{MAX_PAIRS_OF_LONG_NUMBERS:,} pairs for bills of more than 18 digits. Round the "
+            "prices, energies and budgets, or use fewer prices."
+        )
 
 
 def as_integers(numbers: Floats) -> tuple[Any, int]:
@@ -90,7 +112,7 @@ def as_integers(numbers: Floats) -> tuple[Any, int]:
     decimals = [as_decimal(number) for number in distinct.tolist()]
     places = max(0, *(-int(number.as_tuple().exponent) for number in decimals))
     integers = np.array([int(number.scaleb(places, _EXACT)) for number in decimals], object)
-    return integers[position], places
+    return integers[position].reshape(numbers.shape), places
 
 
 def _largest(integers: Any) -> int:

@@ -16,6 +16,10 @@ from agents.pricing.core.peaks import PeakCharge, PeakTable
 
 CLOSED = -1
 MAX_PRICED_ENTRIES = 200_000_000
+MAX_PRICED_ENTRIES_ON_LONG_MENU = 60_000_000  # which a small file can reach
+LONG_MENU = 20
+MAX_DURATION = 20_000
+MAX_CHARGING_PERIODS = 50_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +57,7 @@ class Problem:
 
         `peak_charges` stand in for `k` and the network's own. `peak_paid` belongs to the first.
         """
-        if len(customers.list_rank) * len(network.menu) > MAX_PRICED_ENTRIES:
-            raise InputError(
-                f"{len(customers.list_rank):,} listed slots at {len(network.menu):,} prices are "
-                f"over the limit of {MAX_PRICED_ENTRIES:,} pairs. Use fewer customers or prices."
-            )
+        _refuse_too_large(network, customers)
         group = np.zeros(len(customers), np.int64) if audience is None else audience
         # Station first, so that the offers that compete for plugs lie close in memory.
         slot = customers.list_station * network.periods + customers.list_period
@@ -121,6 +121,22 @@ class Problem:
         plugs = add_up(slot, weight[charge], shape[0] * shape[1])
         energy = add_up(slot, draw[charge], shape[0] * shape[1])
         return plugs.reshape(shape), energy.reshape(shape) + self.booked_energy
+
+
+def _refuse_too_large(network: Network, customers: Customers) -> None:
+    entries, prices = len(customers.list_rank), len(network.menu)
+    most = MAX_PRICED_ENTRIES_ON_LONG_MENU if prices > LONG_MENU else MAX_PRICED_ENTRIES
+    if entries * prices > most:
+        raise InputError(
+            f"{entries:,} listed slots at {prices:,} prices are over the limit of {most:,} pairs. "
+            "Use fewer customers or prices."
+        )
+    longest, total = customers.duration.max(initial=0), customers.duration.sum()
+    if longest > MAX_DURATION or total > MAX_CHARGING_PERIODS:
+        raise InputError(
+            f"the customers' durations reach {longest:,} periods and add up to {total:,}. The "
+            f"limits are {MAX_DURATION:,} and {MAX_CHARGING_PERIODS:,}. Use longer periods."
+        )
 
 
 @dataclass(frozen=True, eq=False)

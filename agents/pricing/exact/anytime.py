@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from agents.errors import SolverError
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Attempt, Options, Plan, Problem
-from agents.pricing.exact.bounds import budget_bound, relax
+from agents.pricing.exact.bounds import relax
 from agents.pricing.exact.branching import PriceTree
 from agents.pricing.exact.incumbent import Incumbent
-from agents.pricing.exact.neighbourhoods import Neighbourhoods, best_within, prices_of
+from agents.pricing.exact.neighbourhoods import Neighbourhoods
 from agents.pricing.exact.proof import building_seconds, solve_whole, starting_seconds
 from agents.pricing.milp.reduction import find_candidates
+from agents.pricing.milp.restricted import best_within, prices_of
 from agents.pricing.milp.tight import TightModel, build_matrix, energy_per_period
 from agents.pricing.search import solve_search
 
@@ -37,7 +39,10 @@ def solve_until(problem: Problem, options: Options) -> Attempt:
         run.search_alone()
         run.best.consider(Attempt(None, notes=(_LOOSE_BOUND,)))
     else:
-        _use_model(run, build_matrix(find_candidates(problem)))
+        try:
+            _use_model(run, build_matrix(find_candidates(problem)))
+        except SolverError:
+            run.best.doubt()
     return run.best.attempt
 
 
@@ -82,7 +87,6 @@ class _Run:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.deadline = Deadline(options.time_limit)
         self.best = Incumbent(problem)
-        self.best.consider(Attempt(None, budget_bound(problem)))
         self._problem, self._options = problem, options
         self._by_peak: dict[float, Incumbent] = {}  # the best that a search found at each peak
         self._searches = 0
@@ -100,7 +104,8 @@ class _Run:
         """Only the first begins from the given prices, so that the others differ from it."""
         options, began = self._options, time.perf_counter()
         effort, start = effort or options.effort, None if self._searches else options.start
-        own = Options(deadline.seconds, options.seed + self._searches, effort, None, start)
+        seed = options.seed + self._searches
+        own = replace(options, time_limit=deadline.seconds, seed=seed, effort=effort, start=start)
         problem = self._problem
         if shift is not None and self.best.plan is not None and problem.peak_cost.any():
             problem = _with_peaks_fixed(problem, self.best.plan, shift)

@@ -1,22 +1,17 @@
 """Improve a plan by solving a few related offers exactly, while the others keep their prices."""
 
 import time
-from dataclasses import replace
 
 import numpy as np
 
 from agents.pricing.core.arrays import Bools, Ints, starts_of
-from agents.pricing.core.choice import COMPETITOR
 from agents.pricing.core.deadline import Deadline
-from agents.pricing.core.problem import Attempt, Plan, Problem
+from agents.pricing.core.problem import Attempt, Problem
 from agents.pricing.exact.incumbent import Incumbent
-from agents.pricing.milp.components import solve_in_parts
-from agents.pricing.milp.highs import FROM_A_START
-from agents.pricing.milp.reduction import all_prices, find_candidates
-from agents.pricing.milp.tight import build_matrix
+from agents.pricing.milp.reduction import all_prices
+from agents.pricing.milp.restricted import best_within
 
 _PROMISING, _ALL = 0, 1  # the kinds of neighbourhood
-_SETTINGS = {**FROM_A_START, "mip_max_nodes": 300}
 _FIRST_SECONDS = 0.3  # what a neighbourhood should take; their size follows from it
 _FRUITLESS_VISITS = 4  # to each offer, after which neighbourhoods may take twice as long
 _SAME_PERIOD = 0.15  # how often to grow by an offer that competes for the peak
@@ -89,42 +84,3 @@ class Neighbourhoods:
 def _groups(key: Ints, count: int) -> tuple[Ints, Ints]:
     """The indices in order of their key, and where each key begins among them."""
     return np.argsort(key, kind="stable"), starts_of(np.bincount(key, minlength=count))
-
-
-def prices_of(problem: Problem, plan: Plan) -> Bools:
-    """[offer, price], in the form of `all_prices`."""
-    posted = np.zeros((problem.offers, len(problem.network.menu) + 1), bool)
-    posted[np.arange(problem.offers), plan.price] = True
-    return posted
-
-
-def best_within(problem: Problem, plan: Plan, allowed: Bools, deadline: Deadline) -> Plan:
-    """The best plan found in which each offer keeps its price or takes one that is `allowed`.
-
-    Customers whose whole list keeps its prices are treated as bookings.
-    """
-    customers, allowed = problem.customers, allowed | prices_of(problem, plan)
-    moves = np.zeros(len(customers), bool)
-    moves[customers.list_owner[(allowed.sum(axis=1) > 1)[problem.list_offer]]] = True
-    entries = np.flatnonzero(moves[customers.list_owner])
-    offers, list_offer = np.unique(problem.list_offer[entries], return_inverse=True)
-    plugs, booked = problem.usage(np.where(moves, COMPETITOR, plan.choice))
-    part = replace(
-        problem,
-        network=replace(problem.network, spots=np.maximum(problem.network.spots - plugs, 0)),
-        customers=customers.take(moves),
-        weight=problem.weight[moves],
-        list_offer=list_offer,
-        offer_station=problem.offer_station[offers],
-        offer_period=problem.offer_period[offers],
-        booked_energy=booked,
-    )
-    model = build_matrix(find_candidates(part, allowed[offers]))
-    chosen = np.where(plan.choice[moves] < 0, COMPETITOR, entries.searchsorted(plan.choice[moves]))
-    start = model.values_of(Plan(plan.price[offers], chosen, plan.dispatch))
-    values = solve_in_parts(model.program, deadline, start, _SETTINGS).values
-    if values is None:
-        return plan
-    found, price, choice = model.plan_of(values), plan.price.copy(), plan.choice.copy()
-    price[offers], choice[moves] = found.price, np.append(entries, COMPETITOR)[found.choice]
-    return Plan(price, choice, found.dispatch)

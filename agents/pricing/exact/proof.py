@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from agents.errors import SolverError
 from agents.pricing import search
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Attempt, Options, Plan, Problem
-from agents.pricing.exact.bounds import budget_bound, relax
+from agents.pricing.exact.bounds import relax
 from agents.pricing.exact.incumbent import Incumbent
 from agents.pricing.milp.components import solve_in_parts
 from agents.pricing.milp.highs import FROM_A_START
@@ -17,7 +18,6 @@ from agents.pricing.milp.tight import TightModel, build_matrix
 
 _TERMS_BUILT_PER_SECOND = 2e6
 _COLUMNS_STARTED_PER_SECOND = 1500  # up to HiGHS's first bound
-_FEWEST_COLUMNS_TO_SEARCH = 60
 _FEWEST_COLUMNS_TO_RESTART = 2500  # below this, presolving again costs more than it saves
 _NOT_BUILT = Attempt(None, notes=("The time limit is too short to build the exact model.",))
 
@@ -36,22 +36,23 @@ def solve_exact(problem: Problem, options: Options) -> Attempt:
     if options.solver is not None:
         return _solve_through_pyomo(problem, options.solver, deadline)
     best = Incumbent(problem)
-    best.consider(Attempt(None, budget_bound(problem)))
     if building_seconds(problem) > 0.3 * deadline.remaining:
         best.consider(_NOT_BUILT)
         best.consider(search.solve_search(problem, replace(options, time_limit=deadline.seconds)))
         return best.attempt
     model = build_matrix(find_candidates(problem))
     columns = len(model.program.gain)
-    if columns >= _FEWEST_COLUMNS_TO_SEARCH:
-        # The harder the proof, the more a good start is worth.
-        effort = options.effort * float(np.clip((columns / 1500) ** 2, 0.02, 3))
-        brief = replace(options, effort=effort, time_limit=deadline.share(0.3).seconds)
-        best.consider(search.solve_search(problem, brief))
+    # The harder the proof, the more a good start is worth. It also checks the proof.
+    effort = options.effort * float(np.clip((columns / 1500) ** 2, 0.02, 3))
+    brief = replace(options, effort=effort, time_limit=deadline.share(0.3).seconds)
+    best.consider(search.solve_search(problem, brief))
     if starting_seconds(model) > 0.3 * deadline.remaining:
         best.consider(Attempt(None, relax(model.program, deadline.share(0.3)).bound))
-    if not best.proven:
-        best.consider(solve_whole(model, best.plan, deadline))
+    try:
+        if not best.proven:
+            best.consider(solve_whole(model, best.plan, deadline))
+    except SolverError:
+        best.doubt()
     return best.attempt
 
 

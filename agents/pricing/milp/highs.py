@@ -12,6 +12,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from agents.errors import SolverError
 from agents.pricing.core.arrays import Floats, Ints
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.milp.program import Program, objective_scale
@@ -117,7 +118,7 @@ def _load(program: Program, scale: float, settings: Mapping[str, Any]) -> Any:
         program.integer.astype(np.int32),
     )  # fmt: skip
     if status == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refuses the model: a number in it is too large.")
+        raise SolverError("a number is too large for HiGHS")
     return highs
 
 
@@ -127,7 +128,7 @@ def _read(highs: Any, program: Program, scale: float) -> Result:
         return Result(proven=True)
     optimal = status == _Status.kOptimal
     if not optimal and status not in _STOPPED:
-        raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(status)}.")
+        raise SolverError(f"HiGHS reports {highs.modelStatusToString(status)!r}")
     found = optimal or info.primal_solution_status == highspy.kSolutionStatusFeasible
     bound = info.mip_dual_bound if info.mip_node_count >= 0 else math.inf
     if optimal:

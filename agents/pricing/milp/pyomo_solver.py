@@ -17,7 +17,7 @@ from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondi
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from agents.errors import InputError, suggest
+from agents.errors import InputError, SolverError, suggest
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.milp.highs import run_highs
 from agents.pricing.milp.program import Program, objective_scale
@@ -35,20 +35,35 @@ _OLDER_SETTINGS: dict[str, dict[str, int]] = {
 
 @dataclass(frozen=True)
 class Outcome:
-    loaded: bool = False  # the model's variables hold a solution
-    bound: float | None = None  # on the objective
-    proven: bool = False  # that the solution is optimal or, without one, that none exists
+    """What a solver says of a model.
+
+    Attributes:
+        loaded: Whether the model's variables hold a solution.
+        bound: On the model's objective, if one is known.
+        proven: That the solution is optimal or, without one, that none exists.
+    """
+
+    loaded: bool = False
+    bound: float | None = None
+    proven: bool = False
 
     @property
     def infeasible(self) -> bool:
+        """Whether it is proven that no solution exists."""
         return self.proven and not self.loaded
 
 
 def solve_model(model: Any, solver: str | None = None, time_limit: float | None = None) -> Outcome:
     """Solve a bounded model with one objective, on one thread. Ctrl-C raises KeyboardInterrupt.
 
-    `time_limit` is the seconds that remain, and covers handing the model over. A variable that
-    no row and no objective mentions keeps the value that it had.
+    Args:
+        model: A Pyomo model. Its variables get the solution's values, except those that no row and
+            no objective mentions.
+        solver: The name of a Pyomo solver. By default it is HiGHS.
+        time_limit: Seconds, including those for handing the model over.
+
+    Returns:
+        What the solver found: `loaded`, `bound`, `proven` and `infeasible`.
     """
     deadline = Deadline(time_limit)
     engine = find_solver(solver)
@@ -61,6 +76,13 @@ def solve_model(model: Any, solver: str | None = None, time_limit: float | None 
         outcome = run(engine, model, deadline)
     known = outcome.bound is not None and math.isfinite(outcome.bound)
     return replace(outcome, bound=outcome.bound / scale if known else None)  # type: ignore
+
+
+def impossible_row(model: Any) -> Any:
+    """A row that never holds. It needs a variable, or files and solvers would not take it."""
+    if model.component("zero") is None:
+        model.zero = pyo.Var(bounds=(0, 0))
+    return model.zero >= 1
 
 
 @cache
@@ -170,7 +192,7 @@ def _solve_on_current(engine: Any, model: Any, deadline: Deadline) -> Outcome:
     if ending == TerminationCondition.interrupted:
         raise KeyboardInterrupt
     if ending == TerminationCondition.error:
-        raise RuntimeError(f"The solver {engine.name} failed.")
+        raise SolverError(f"{engine.name} ends with an error")
     if ending in (
         TerminationCondition.provenInfeasible,
         TerminationCondition.infeasibleOrUnbounded,

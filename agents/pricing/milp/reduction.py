@@ -8,11 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from agents.errors import InputError
 from agents.pricing.core.arrays import Bools, Ints, add_up, starts_of
 from agents.pricing.core.problem import CLOSED, Problem
 from agents.pricing.milp.rank_rule import claimed_utility
 
 NEVER_IDLE = -2
+MAX_SALES = 3_000_000  # building the model takes about a kilobyte for each
 PLUG_SLACK = 1e-7
 _ROUNDS = 6  # later ones remove next to nothing
 
@@ -97,6 +99,11 @@ def all_prices(problem: Problem) -> Bools:
 def find_candidates(problem: Problem, allowed: Bools | None = None) -> Candidates:
     """Whatever plan keeps to `allowed`, one that is as good needs only these candidates."""
     if allowed is None:
+        if (sales := np.count_nonzero(problem.utility >= 0)) > MAX_SALES:
+            raise InputError(
+                f"the customers can afford {sales:,} pairs of a listed slot and a price, over the "
+                f"exact model's limit of {MAX_SALES:,}. Use fewer prices, or the method search."
+            )
         candidates = _affordable(problem, all_prices(problem), claimed_utility(problem))
     else:
         candidates = _affordable(problem, allowed, np.zeros(len(problem.customers), np.int64))

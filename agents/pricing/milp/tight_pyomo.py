@@ -17,6 +17,7 @@ from agents.pricing.core.arrays import Floats
 from agents.pricing.core.choice import COMPETITOR
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Plan, Problem
+from agents.pricing.milp.pyomo_solver import impossible_row
 from agents.pricing.milp.reduction import NEVER_IDLE, Candidates, find_candidates, plan_prices
 from agents.pricing.milp.supply_rows import (
     equipped_stations,
@@ -44,12 +45,19 @@ class _Sale:
 
 
 def build_tight(problem: Problem, deadline: Deadline | None = None) -> Model:
-    """Raises TimeoutError if the deadline passes first."""
+    """The Pyomo form of the method `exact`.
+
+    Args:
+        problem: From `instance.problem(k)`.
+        deadline: If it passes first, TimeoutError is raised.
+
+    Returns:
+        A Pyomo model that maximises the objective, with only the variables that an optimum needs.
+    """
     model, deadline = pyo.ConcreteModel("tight"), deadline or Deadline()
     model.candidates = find_candidates(problem)
     model.theta = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary, initialize=0)
     model.y = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary, initialize=0)
-    model.zero = pyo.Var(bounds=(0, 0))
     model.thetas = defaultdict(dict)  # by offer, then by price
     postings = zip(model.candidates.posting_offer, model.candidates.posting_price, strict=True)
     for j, p in deadline.watch(postings):
@@ -62,8 +70,8 @@ def build_tight(problem: Problem, deadline: Deadline | None = None) -> Model:
         for index, row in deadline.watch(family(model, problem, sales)):
             if not isinstance(row, bool | np.bool_):
                 rows[index] = row
-            elif not row:  # no variable is in it, and files cannot hold such a row
-                rows[index] = model.zero >= 1
+            elif not row:
+                rows[index] = impossible_row(model)
     model.objective = pyo.Objective(expr=_objective(model, problem, sales), sense=pyo.maximize)
     return model
 

@@ -17,7 +17,14 @@ Objection = tuple[Buyer, Purchase]  # a customer, and an answer that beats the o
 
 
 def build_relaxation(data: Data) -> Model:
-    """Both levels' rows, without the customers' optimality."""
+    """Both levels' rows, without the customers' optimality.
+
+    Args:
+        data: The problem's sets and coefficients.
+
+    Returns:
+        A Pyomo model in which the provider chooses for the customers.
+    """
     model = build_shared(data, "bilevel")
     add_rows(model, data, posted_price)
     model.optimality_cut = pyo.Constraint(pyo.Any)

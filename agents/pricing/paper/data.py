@@ -52,7 +52,22 @@ class Buyer:
 
 
 class Data:
-    """It raises TimeoutError, and so does a model built from it, once the deadline passes."""
+    """A problem as the sets and coefficients that a formulation is written in.
+
+    Args:
+        problem: From `instance.problem(k)`. It may have no battery or solar panels.
+        deadline: Once it passes, building this or a model from it raises TimeoutError.
+
+    Attributes:
+        problem: The problem, with its `peak_charges`; `X[c]` is the peak of number `c`, in kW.
+        network: Its stations, `spots`, `menu` and `slot_cost` (money per kWh).
+        offers: The first index of `theta`: the things that have a price.
+        prices: Its second index: places on the menu, and then `closing` if slots may close.
+        closing: The index of the closing price.
+        buyers: One for each customer, with `index`, `purchases`, `budget`, `energy` (kWh), `plugs`
+            and `duration` (periods). A purchase has `key`, `offer`, `price` and `cost`. Costs and
+            budgets are whole numbers that compare as the customer's real ones do.
+    """
 
     def __init__(self, problem: Problem, deadline: Deadline | None = None) -> None:
         self.problem, self.network = problem, problem.network
@@ -65,14 +80,17 @@ class Data:
         self.buyers = [self._buyer(u) for u in range(len(problem.customers))]
 
     def check_time(self) -> None:
+        """Raise TimeoutError if the deadline has passed."""
         if self.deadline.passed:
             raise TimeoutError
 
     def purchases(self) -> Iterator[tuple[Buyer, Purchase]]:
+        """Each buyer with each of their purchases, in the order of `keys`."""
         return ((buyer, purchase) for buyer in self.buyers for purchase in buyer.purchases)
 
     @cached_property
     def keys(self) -> list[Key]:
+        """The indices of `y`: customer, rank and price."""
         return [purchase.key for _, purchase in self.purchases()]
 
     @cached_property
@@ -89,6 +107,7 @@ class Data:
 
     @cached_property
     def sales_in_period(self) -> dict[int, list[tuple[Buyer, Key]]]:
+        """The purchases whose charge would draw power in each period."""
         sales: dict[int, list[tuple[Buyer, Key]]] = defaultdict(list)
         for (_, t), in_slot in self.sales.items():
             sales[t] += in_slot
@@ -96,6 +115,7 @@ class Data:
 
     @property
     def unit_charges(self) -> bool:
+        """Whether everyone wants one unit of energy in one period, as in the paper."""
         return all(buyer.energy == buyer.duration == 1 for buyer in self.buyers)
 
     def _buyer(self, u: int) -> Buyer:
@@ -147,7 +167,8 @@ def _require_supported(problem: Problem, prices: int) -> None:
         station = problem.network.stations[int(np.argmax(equipped))]
         raise InputError(
             f"station {station!r} has a battery or solar panels, which the paper's formulations "
-            "(sl, kkt-bigm, kkt-sos1, bilevel) do not cover. Use the method exact or search."
+            "(sl, kkt-bigm, kkt-sos1, bilevel) and their variants do not cover. "
+            "Use the method exact or search."
         )
     customers = problem.customers
     size = int(customers.duration @ customers.list_length) * prices

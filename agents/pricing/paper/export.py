@@ -38,7 +38,17 @@ def export_model(
     *,
     method: str = "sl",
 ) -> list[Path]:
-    """Write LP or MPS, as the name ends, and for `bilevel` MibS's auxiliary file beside it."""
+    """Write a formulation as a file that other solvers read.
+
+    Args:
+        instance: An `Instance`, or an instance file's path.
+        path: Ends in `.lp` or `.mps`. It may replace an earlier export, and nothing else.
+        k: The cost of each meter's peak, in money per kW.
+        method: `exact`, `sl`, `kkt-bigm`, `kkt-sos1` or `bilevel`.
+
+    Returns:
+        The files written: `path`, and for `bilevel` MibS's auxiliary file beside it.
+    """
     if method not in FORMULATIONS:
         raise InputError(f"method {method!r} has no formulation. {suggest(method, FORMULATIONS)}")
     check_settings(k, method, Options())
@@ -98,7 +108,7 @@ def _render(model: Model, suffix: str, **options: Any) -> tuple[str, dict[str, A
 
 
 def _portable(mps: str) -> str:
-    """Mend two behaviour of Pyomo's writer: HiGHS warns of one, and SCIP refuses the other."""
+    """Mend two habits of Pyomo's writer: HiGHS warns of one, and SCIP refuses the other."""
     mps = re.sub(r"(?m)^ UI BOUND (\S+) 10E20$", r" PL BOUND \1", mps)
     before, heading, sets = mps.partition("\nSOS\n")
     return before + heading + sets.replace("\nSOS\n", "\n")

@@ -31,6 +31,14 @@ class Pair:
 
 
 def build_kkt_bigm(data: Data) -> Model:
+    """The model with each customer's optimality conditions, in big-M rows.
+
+    Args:
+        data: The problem's sets and coefficients.
+
+    Returns:
+        A Pyomo model with the variables of `build_single_level`, and the duals.
+    """
     model = _build_conditions(data, "kkt-bigm")
     model.binds = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
     add_rows(model, data, dual_only_if_binding, slack_only_if_not_binding)

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Attempt, Options, Plan, Problem
-from agents.pricing.milp.pyomo_solver import building_time, load_libraries, solve_model
+from agents.pricing.milp.pyomo_solver import building_time, solve_model
 from agents.pricing.paper.bilevel import add_cut, build_relaxation, objections, with_best_answers
 from agents.pricing.paper.data import Data
 from agents.pricing.paper.kkt import build_kkt_bigm, build_kkt_sos1
@@ -16,20 +18,23 @@ from agents.pricing.verify import VerificationError, verify
 _NOT_BUILT = Attempt(None, notes=("The time limit is too short to build this model.",))
 
 
-def warm_up(options: Options) -> None:
-    load_libraries(options.solver)
-
-
-def solve_single_level(problem: Problem, options: Options) -> Attempt:
-    return _solve_once(build_single_level, problem, options.solver, options.time_limit)
-
-
-def solve_kkt_bigm(problem: Problem, options: Options) -> Attempt:
-    return _solve_once(build_kkt_bigm, problem, options.solver, options.time_limit)
+def solve_formulation(
+    build: Callable[[Data], Model], problem: Problem, options: Options
+) -> Attempt:
+    deadline = Deadline(options.time_limit)
+    try:
+        data = Data(problem, building_time(deadline, options.solver))
+        model = build(data)
+    except TimeoutError:
+        return _NOT_BUILT
+    outcome = solve_model(model, options.solver, deadline.seconds)
+    plan = read_plan(model, data) if outcome.loaded else None
+    return Attempt(plan, outcome.bound, outcome.proven)
 
 
 def solve_kkt_sos1(problem: Problem, options: Options) -> Attempt:
-    return _solve_once(build_kkt_sos1, problem, options.solver or "scip", options.time_limit)
+    on_scip = replace(options, solver=options.solver or "scip")
+    return solve_formulation(build_kkt_sos1, problem, on_scip)
 
 
 def solve_bilevel(problem: Problem, options: Options) -> Attempt:
@@ -66,26 +71,6 @@ def solve_bilevel(problem: Problem, options: Options) -> Attempt:
     return Attempt(best, bound if math.isfinite(bound) else None)
 
 
-def solve_own(
-    build: Callable[[Data], Model], name: str, problem: Problem, options: Options
-) -> Attempt:
-    return Attempt(_solve_once(build, problem, options.solver, options.time_limit).plan)
-
-
-def _solve_once(
-    build: Callable[[Data], Model], problem: Problem, solver: str | None, time_limit: float | None
-) -> Attempt:
-    deadline = Deadline(time_limit)
-    try:
-        data = Data(problem, building_time(deadline, solver))
-        model = build(data)
-    except TimeoutError:
-        return _NOT_BUILT
-    outcome = solve_model(model, solver, deadline.seconds)
-    plan = read_plan(model, data) if outcome.loaded else None
-    return Attempt(plan, outcome.bound, outcome.proven)
-
-
 def _objective_if_feasible(problem: Problem, plan: Plan) -> float:
     try:
         return verify(problem, plan).objective
@@ -93,9 +78,9 @@ def _objective_if_feasible(problem: Problem, plan: Plan) -> float:
         return -math.inf
 
 
-METHODS = {
-    "sl": solve_single_level,
-    "kkt-bigm": solve_kkt_bigm,
+METHODS: dict[str, Callable[[Problem, Options], Attempt]] = {
+    "sl": partial(solve_formulation, build_single_level),
+    "kkt-bigm": partial(solve_formulation, build_kkt_bigm),
     "kkt-sos1": solve_kkt_sos1,
     "bilevel": solve_bilevel,
 }

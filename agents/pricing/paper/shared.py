@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from agents.pricing.core.choice import COMPETITOR
 from agents.pricing.core.problem import CLOSED, Plan
+from agents.pricing.milp.pyomo_solver import impossible_row
 from agents.pricing.paper.data import Buyer, Data, Key
 from agents.pricing.verify import within_limits
 
@@ -17,13 +18,23 @@ Family = Callable[[Model, Data], Rows]
 
 
 def add_rows(model: Model, data: Data, *families: Family) -> None:
-    """Add each family as a constraint that bears its function's name."""
+    """Add families of rows to a model, each as a constraint that bears its function's name.
+
+    Args:
+        model: The Pyomo model, which is changed.
+        data: What it was built from.
+        *families: Functions of `(model, data)` that yield an index and a row for each row.
+    """
     for family in families:
         rows = pyo.Constraint(pyo.Any)
         model.add_component(family.__name__, rows)
         for index, row in family(model, data):
             data.check_time()
-            rows[index] = row
+            # A sum over nobody makes a row plain True or False, which Pyomo refuses.
+            if not isinstance(row, bool | np.bool_):
+                rows[index] = row
+            elif not row:
+                rows[index] = impossible_row(model)
 
 
 def build_shared(data: Data, name: str) -> Model:
@@ -117,19 +128,27 @@ def grid_limit(model: Model, data: Data) -> Rows:
         if np.isfinite(room[t]):
             yield t, _drawn(model, sales, data.network.period_hours) <= max(0.0, room[t])
     if not within_limits(data.network, data.problem.booked_energy):
-        model.zero = pyo.Var(bounds=(0, 0))
-        yield "broken", model.zero >= 1  # a limit is broken before anything is sold
+        yield "broken", False  # a limit is broken before anything is sold
 
 
 def read_plan(model: Model, data: Data) -> Plan:
-    """The plan that a solved model's values stand for."""
-    price = np.full(len(data.offers), CLOSED, np.int64)
+    """The plan that a solved model's values stand for.
+
+    Args:
+        model: A solved model with the variables `theta` and `y`. Those that it leaves out are 0.
+        data: What it was built from.
+
+    Returns:
+        Each offer's price and each customer's choice, not yet verified.
+    """
+    price = np.full(len(data.offers), CLOSED if data.network.closure else data.closing - 1)
     for (j, p), theta in model.theta.items():
-        if p != data.closing and theta.value > 0.5:
+        if p != data.closing and (theta.value or 0) > 0.5:
             price[j] = p
+    sold = {key for key, y in model.y.items() if (y.value or 0) > 0.5}
     choice = np.full(len(data.buyers), COMPETITOR, np.int64)
     for buyer, purchase in data.purchases():
-        if model.y[purchase.key].value > 0.5:
+        if purchase.key in sold:
             choice[buyer.index] = purchase.entry
     return Plan(price, choice)
 

@@ -12,6 +12,14 @@ MAX_PREFERENCE_TERMS = 50_000_000
 
 
 def build_single_level(data: Data) -> Model:
+    """The paper's single-level model.
+
+    Args:
+        data: The problem's sets and coefficients.
+
+    Returns:
+        A Pyomo model with the variables `theta`, `y`, `a`, `x` and `X`.
+    """
     terms = sum(len(buyer.purchases) ** 2 for buyer in data.buyers) // 2
     if terms > MAX_PREFERENCE_TERMS:
         raise InputError(

@@ -33,5 +33,5 @@ def export(
     if as_json:
         output.print_json({"method": method, "sense": sense, "files": list(map(str, paths))})
     else:
-        aim = "k * peak - profit" if method == "bilevel" else "profit - k * peak"
+        aim = "the peak's cost - profit" if method == "bilevel" else "profit - the peak's cost"
         output.show([f"Wrote {' and '.join(map(str, paths))}: {method}, to {sense} {aim}"])

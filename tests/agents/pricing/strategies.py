@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network, Supply
+from agents.pricing.core.peaks import PeakCharge
 from agents.pricing.core.problem import Problem
 
 MOST_OFFERS = 6
@@ -69,7 +70,31 @@ def _customers(draw, stations, periods, unit, plain):
 
 
 @st.composite
-def problems(draw, supply=False, weights=False, rolling=True, units=("1", "0.1", "25")):
+def _metered(draw, network, unit):
+    """With meters, peak charges that overlap, and perhaps energy costs by station."""
+    stations, periods = network.spots.shape
+
+    def some(count):
+        return np.array(sorted(draw(st.sets(st.integers(0, count - 1), min_size=1))))
+
+    charges = tuple(
+        PeakCharge(some(stations), some(periods), price, paid, background=draw(st.booleans()))
+        for price in _money(_table(draw, [1, 2.5, 4], draw(st.integers(0, 2))), unit)
+        for paid in [draw(st.sampled_from([0, 0, 1, 1.5]))]
+    )
+    costs = _money(_table(draw, [1, 0, 3, -1], stations * periods), unit).reshape(stations, -1)
+    return replace(
+        network,
+        meters=tuple(_table(draw, ["a", "b", ""], stations).tolist()),
+        peak_charges=charges,
+        station_energy_cost=costs if draw(st.booleans()) else None,
+    )
+
+
+@st.composite
+def problems(
+    draw, supply=False, weights=False, rolling=True, units=("1", "0.1", "25"), meters=False
+):
     """Both choice rules, energy, duration, negative costs, no plugs, and closure on or off.
 
     `rolling` adds shared slots, earlier bookings, a paid peak and several billing periods.
@@ -93,6 +118,8 @@ def problems(draw, supply=False, weights=False, rolling=True, units=("1", "0.1",
         closure=draw(st.sampled_from([True, True, False])),
         choice_rule=draw(st.sampled_from(["cost", "cost", "rank"])),
     )
+    if meters:
+        network = draw(_metered(network, unit))
     customers = draw(_customers(stations, periods, unit, plain))
     k = _money(_table(draw, [1, 0, 2.5, 6], network.billing_periods), unit)
     extras = {}
@@ -100,7 +127,8 @@ def problems(draw, supply=False, weights=False, rolling=True, units=("1", "0.1",
         extras["weight"] = _table(draw, [1.0, 0.5, 0.25], len(customers)).astype(float)
     if rolling and draw(st.booleans()):
         extras["booked_energy"] = _table(draw, [0, 0, 1, 0.5], stations, periods).astype(float)
-        extras["peak_paid"] = draw(st.sampled_from([0, 1, 2.5]))
+        first, *others = network.all_peak_charges(k)
+        extras["peak_charges"] = replace(first, paid=draw(st.sampled_from([0, 1, 2.5]))), *others
     problem = Problem.build(network, customers, k if rolling else k[0], **extras)
     if rolling and draw(st.booleans()):
         audience = _table(draw, [0, 1], len(customers)).astype(np.int64)

@@ -15,16 +15,16 @@ from agents.pricing.exact import anytime, auto
 from agents.pricing.exact.bounds import budget_bound, relax
 from agents.pricing.exact.branching import PriceTree
 from agents.pricing.exact.incumbent import Incumbent
-from agents.pricing.exact.neighbourhoods import best_within
 from agents.pricing.methods import solve_problem
 from agents.pricing.milp.highs import run_highs
 from agents.pricing.milp.reduction import all_prices, find_candidates
+from agents.pricing.milp.restricted import best_within
 from agents.pricing.milp.tight import build_matrix
 from agents.pricing.verify import verify
 from tests.agents.pricing.oracle import BENCH, ROOT, TINY, assert_optimal, brute_force
 from tests.agents.pricing.strategies import problems
 
-ANY_PROBLEM = problems(weights=True) | problems(supply=True)
+ANY_PROBLEM = problems(weights=True) | problems(supply=True) | problems(supply=True, meters=True)
 
 
 class Checks(Deadline):

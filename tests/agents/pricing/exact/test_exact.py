@@ -35,7 +35,7 @@ def test_matrix_and_pyomo_model_agree_with_brute_force(problem):
 
 
 @settings(max_examples=40)
-@given(problems(supply=True))
+@given(problems(supply=True) | problems(supply=True, meters=True))
 def test_they_agree_with_brute_force_over_battery_modes(problem):
     oracle = brute_force(problem)
     assert_optimal(solve_problem(problem, "exact", Options()), oracle)
