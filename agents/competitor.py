@@ -5,7 +5,7 @@ from dataclasses import replace
 import mesa
 import numpy as np
 
-from agents.customer import Customer
+from agents.pricing.core.arrays import Floats
 from agents.pricing.core.customers import Customers
 
 
@@ -20,12 +20,13 @@ def facing_tariff(customers: Customers, tariff: float | None) -> Customers:
 class Competitor(mesa.Agent):
     def __init__(self, model: mesa.Model, tariff: float | None) -> None:
         super().__init__(model)
-        self.tariff = tariff
+        self.tariff, self.revenue, self.served = tariff, 0.0, 0
 
     def compete_for(self, customers: Customers) -> Customers:
         return facing_tariff(customers, self.tariff)
 
-    def serve(self, customer: Customer) -> float:
-        """Take a customer whom the provider lost, and return what they pay."""
-        customer.remove()
-        return customer.budget
+    def serve(self, budgets: Floats) -> Floats:
+        """Take the customers whom the provider lost, and return what they pay."""
+        self.revenue += float(budgets.sum())
+        self.served += budgets.size
+        return budgets

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from simulator.run import Run, load_run
-    from simulator.simulation import simulate
+    from simulator.simulation import Simulation, simulate
 
-__all__ = ["Run", "load_run", "simulate"]
+__all__ = ["Run", "Simulation", "load_run", "simulate"]
 
 # Imported on first use, so that reading a saved run does not wait for Mesa.
-_HOMES = {"Run": "run", "load_run": "run", "simulate": "simulation"}
+_HOMES = {"Run": "run", "load_run": "run", "simulate": "simulation", "Simulation": "simulation"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,20 +1,19 @@
 """A Gymnasium environment: one step posts one period's prices in the same simulator."""
 
-import time
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from agents.customer import Customer
 from agents.errors import InputError
 from agents.policies.view import Information, Policy, Posting, View
 from agents.pricing.core.arrays import Floats, add_up
 from agents.pricing.core.choice import utility_table
-from simulator.market.demand_response import event_limits
 from simulator.market.inputs import Market, MarketSource
-from simulator.market.model import MarketModel
+from simulator.market.power.demand_response import event_limits
 from simulator.run import Run
-from simulator.simulation import draw_market, policy_for, results_of
+from simulator.simulation import Simulation, policy_for
 
 try:
     import gymnasium
@@ -43,6 +42,13 @@ class PricingEnv(gymnasium.Env):
 
     An action holds a menu position for each station and period on sale, station by station.
     One past the last price closes the slot. A `Posting` may be given in its place.
+
+    Args:
+        scenario: What `scenarios.load` returns.
+        k: Money per kW of the peak. Left out, it is the scenario's.
+        information: `declared` or `posted`. Left out, it is the scenario's.
+        customer: Your own kind of driver, as in `simulate`.
+        render_mode: Only `None`, as nothing is drawn. Figures come from `result()`.
     """
 
     def __init__(
@@ -51,10 +57,17 @@ class PricingEnv(gymnasium.Env):
         *,
         k: float | None = None,
         information: Information | None = None,
+        customer: str | type[Customer] | None = None,
+        render_mode: str | None = None,
     ) -> None:
+        if render_mode is not None:
+            raise InputError(
+                f"render_mode is {render_mode!r}, but the environment draws nothing. Leave it out, "
+                "and pass env.result() to simulator.plots."
+            )
         self._scenario, self._agent = scenario, LearningAgent()
-        self._settings = {"k": k, "information": information, "policy": self._agent}
-        self._model: MarketModel | None = None
+        self._settings: dict[str, Any] = {"k": k, "information": information, "customer": customer}
+        self._model: Simulation | None = None
         self._begin(None)
         network, view = self.view.network, self.view
         self._slots = (len(network.stations), view.horizon)
@@ -71,30 +84,48 @@ class PricingEnv(gymnasium.Env):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """With a seed, the episode meets the customers that `simulate` meets with that seed."""
+        """Begin an episode.
+
+        Args:
+            seed: The episode meets the customers that `simulate` meets with it. Else one is drawn.
+            options: Not used.
+
+        Returns:
+            The first observation, and a dict with the `seed`.
+        """
         super().reset(seed=seed)
         self.close()
         self._begin(int(self.np_random.integers(1 << 31)) if seed is None else seed)
         return _observe(self.view, self._slots[1]), {"seed": self._episode().market_seed}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Post one period's prices, and play the period.
+
+        Args:
+            action: Menu positions by station and period on sale, or a `Posting`.
+
+        Returns:
+            The observation, the money that the period added to the objective, whether the run is
+            over, `False` (it is never cut short), and an empty dict.
+        """
         model = self._episode()
         if not model.running:
             raise gymnasium.error.ResetNeeded("The episode is over. Call reset().")
-        period = model.view.period
+        before = model.objective
         self._agent.posting = action if isinstance(action, Posting) else self._posting(action)
         try:
             model.step()
         except BaseException:
             self.close()  # a period that was half played cannot be played again
             raise
-        reward = float(model.ledger.gains(period).sum())
+        reward = model.objective - before
         observation = _observe(model.view, self._slots[1])
         if not model.running:
             observation = {name: np.zeros_like(values) for name, values in observation.items()}
         return observation, reward, not model.running, False, {}
 
     def close(self) -> None:
+        """End the episode, and free its memory."""
         if self._model is not None:
             self._model.close()
         self._model = None
@@ -105,7 +136,14 @@ class PricingEnv(gymnasium.Env):
         return self._episode().view
 
     def policy(self, name: str) -> Policy:
-        """A built-in policy, set up as `simulate` would set it up for this episode."""
+        """Set up a built-in policy as `simulate` would for this episode.
+
+        Args:
+            name: Such as `dpev` or `flat`.
+
+        Returns:
+            The policy. Pass its `post(env.view)` to `step`.
+        """
         model = self._episode()
         market = replace(model.market, provider=replace(model.market.provider, policy=name))
         chosen = policy_for(market, model.market_seed)
@@ -116,17 +154,19 @@ class PricingEnv(gymnasium.Env):
         return chosen.policy
 
     def result(self) -> Run:
-        """The finished episode, with the summary and tables that `simulate` gives."""
+        """Give the finished episode.
+
+        Returns:
+            The summary and the tables, as `simulate` gives them.
+        """
         if self._episode().running:
             raise InputError("The episode is not over. Step until it terminates.")
-        return results_of(self._episode(), self._began)
+        return self._episode().result()
 
     def _begin(self, seed: int | None) -> None:
-        market, seed = draw_market(self._scenario, seed, **self._settings)
-        self._began = time.perf_counter()
-        self._model = MarketModel(market, seed, policy_for(market, seed))
+        self._model = Simulation(self._scenario, seed=seed, policy=self._agent, **self._settings)
 
-    def _episode(self) -> MarketModel:
+    def _episode(self) -> Simulation:
         if self._model is None:
             raise gymnasium.error.ResetNeeded("No episode is under way. Call reset().")
         return self._model

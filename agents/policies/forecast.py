@@ -1,12 +1,14 @@
 """A forecast: samples of the customers that a run might bring."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Self
 
 import numpy as np
 
 from agents.pricing.core.customers import Customers
+
+_COLUMNS = [column.name for column in fields(Customers) if column.name != "list_start"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,21 +32,40 @@ class Forecast:
         """The forecast with `change(sample, i)` in place of each sample."""
         return replace(self, draw=lambda i: change(self.draw(i), i))
 
-    def window(self, sample: int, start: int, end: int, horizon: int) -> Customers:
-        """Those who arrive from `start` on and could book a charge that is over by `end`.
+    def sample(self, number: int) -> Customers:
+        """By arrival."""
+        if number not in self._drawn:
+            drawn = self.draw(number)
+            if (np.diff(drawn.arrival) < 0).any():
+                drawn = drawn.take(np.argsort(drawn.arrival, kind="stable"))
+            self._drawn[number] = drawn
+        return self._drawn[number]
 
-        `start` becomes period 0.
+    def window(
+        self, sample: int, start: int, end: int, horizon: int, periods: int | None = None
+    ) -> Customers:
+        """Those who arrive from `start` on, with the charges that they could have over by `end`.
+
+        `start` becomes period 0. `periods` keeps only those who arrive within that many.
         """
-        if sample not in self._drawn:
-            drawn = self.draw(sample)
-            self._drawn[sample] = drawn.take(np.argsort(drawn.arrival, kind="stable"))
-        everyone = self._drawn[sample]
-        first, last = np.searchsorted(everyone.arrival, (start, end))
-        coming = everyone.take(np.arange(first, last))
-        return on_sale(coming, end, horizon).shifted(-start)
+        everyone, until = self.sample(sample), end if periods is None else min(start + periods, end)
+        first, last = everyone.arrival.searchsorted((start, until))
+        return on_sale(_copy_of(everyone, first, last), end, horizon).shifted(-start)
+
+
+def _copy_of(customers: Customers, first: int, last: int) -> Customers:
+    """Several times as quick as `take`."""
+    starts = customers.list_start[first : last + 1]
+    rows, entries = slice(first, last), slice(starts[0], starts[-1])
+    columns = {
+        name: getattr(customers, name)[entries if name.startswith("list_") else rows].copy()
+        for name in _COLUMNS
+    }
+    return Customers(list_start=starts - starts[0], **columns)
 
 
 def on_sale(customers: Customers, end: int, horizon: int) -> Customers:
     """With only the entries that are within the horizon on arrival, and over by `end`."""
-    lead = customers.list_period - customers.arrival[customers.list_owner]
-    return customers.listing((lead < horizon) & (customers.list_end <= end))
+    last_start = np.minimum(customers.arrival + horizon - 1, end - customers.duration)
+    keep = customers.list_period <= last_start.repeat(customers.list_length)
+    return customers if keep.all() else customers.listing(keep)

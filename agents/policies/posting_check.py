@@ -7,41 +7,54 @@ from typing import Any
 import numpy as np
 
 from agents.errors import InputError
-from agents.policies.view import Posting, View
+from agents.policies.view import DemandResponse, Posting, View
 from agents.pricing.core.arrays import Bools, Floats, Ints
-from agents.pricing.core.problem import CLOSED
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
     """A valid posting. Its arrays are copies, in their full shapes."""
 
-    price: Ints  # [station, period in the horizon], an index into the menu, or CLOSED
-    slot_limit: Floats | None
-    load_limit: Floats | None
-    suggestions: Ints | None
-    battery_flow: Floats | None
-    curtailment: Floats | None
-    notes: tuple[str, ...]
+    prices: Floats  # [station, period in the horizon]; NaN if closed
+    slot_limit: Floats | None = None
+    load_limit: Floats | None = None
+    suggestions: Ints | None = None
+    battery_flow: Floats | None = None
+    curtailment: Floats | None = None
+    notes: tuple[str, ...] = ()
+    running_prices: Floats | None = None
+    keep_limits: bool = False
+    keep_events: tuple[DemandResponse, ...] = ()
+    peak_caps: Floats | None = None
 
 
-def check_posting(posting: object, view: View) -> Terms:
+def check_posting(posting: object, view: View, on_menu: bool = True) -> Terms:
     if not isinstance(posting, Posting):
         raise InputError(
             f"post(view) returned {reprlib.repr(posting)}. "
             "Return an agents.policies.Posting, such as Posting(prices=view.network.menu[0])."
         )
+    if not isinstance(posting.keep_limits, bool | np.bool_):
+        raise InputError(f"keep_limits is {reprlib.repr(posting.keep_limits)}. Give True or False.")
     stations = {"station": len(view.network.stations)}
     slots = {**stations, "period in the horizon": view.horizon}
     in_view = {"period in view": view.network.periods}
+    running = posting.running_prices
+    if running is not None:
+        running = _numbers("running_prices", running, stations | in_view)
+        running = _prices(running, view, on_menu, may_close=False)
     return Terms(
-        price=_menu_positions(_numbers("prices", posting.prices, slots), view),
+        prices=_prices(_numbers("prices", posting.prices, slots), view, on_menu, may_close=True),
         slot_limit=_amounts("slot_limit", posting.slot_limit, slots),
         load_limit=_amounts("load_limit", posting.load_limit, in_view, signed=True),
         suggestions=_suggestions(posting.suggestions, view),
         battery_flow=_amounts("battery_flow", posting.battery_flow, stations, signed=True),
         curtailment=_amounts("curtailment", posting.curtailment, stations),
         notes=_notes(posting.notes),
+        running_prices=running,
+        keep_limits=bool(posting.keep_limits),
+        keep_events=_events(posting.keep_events, view),
+        peak_caps=_amounts("peak_caps", posting.peak_caps, {"peak charge": len(view.peak_charges)}),
     )
 
 
@@ -77,23 +90,31 @@ def _amounts(name: str, value: Any, axes: dict[str, int], signed: bool = False) 
     return numbers if signed else np.maximum(numbers, 0)
 
 
-def _menu_positions(prices: Floats, view: View) -> Ints:
-    menu, closed = view.network.menu, np.isnan(prices)
-    nearest = np.searchsorted((menu[:-1] + menu[1:]) / 2, prices)
+def _prices(prices: Floats, view: View, on_menu: bool, may_close: bool) -> Floats:
+    menu, closed, closure = view.network.menu, np.isnan(prices), view.network.closure and may_close
+    meant = menu[np.searchsorted((menu[:-1] + menu[1:]) / 2, prices)] if on_menu else prices
     # Arithmetic on prices leaves noise: 0.1 + 0.2 is the menu's 0.3.
-    on_menu = np.abs(prices - menu[nearest]) <= 1e-9 * np.abs(menu[nearest]) + 1e-15
-    wrong = ~(on_menu | (closed & view.network.closure))
+    wrong = ~((np.abs(prices - meant) <= 1e-9 * np.abs(meant) + 1e-15) | (closed & closure))
     if wrong.any():
         station, lead = _first(wrong)
         slot = f"station {view.network.stations[station]!r} in period {view.period + lead}"
         listed = ", ".join(f"{price:g}" for price in menu[:12]) + ", ..." * (len(menu) > 12)
         if closed[station, lead]:
-            raise InputError(f"{slot} is closed, but closure is off. Give one of {listed}.")
+            cause = "is closed, but closure is off" if may_close else "has no running price"
+            raise InputError(f"{slot} {cause}. Give one of {listed}.")
         raise InputError(
             f"the price {prices[station, lead]:.12g} for {slot} is not on the menu. "
-            f"Give one of {listed}{', or NaN to close the slot' * view.network.closure}."
+            f"Give one of {listed}{', or NaN to close the slot' * closure}."
         )
-    return np.where(closed, CLOSED, nearest)
+    return np.where(closed, np.nan, meant)
+
+
+def _events(events: Any, view: View) -> tuple[DemandResponse, ...]:
+    if not isinstance(events, tuple | list) or any(each not in view.events for each in events):
+        raise InputError(
+            f"keep_events is {reprlib.repr(events)}. Give a tuple of some of this view's events."
+        )
+    return tuple(events)
 
 
 def _suggestions(value: Any, view: View) -> Ints | None:

@@ -61,6 +61,12 @@ class View:
             day that is being run.
         peak_charges: Every peak charge that touches the view, those of `k` first. Each has its
             full `price` per kW, its peak so far as `paid`, and its `share` in view.
+        later_periods: For each of those charges, its periods that lie beyond the view, numbered as
+            in the run.
+        competitor_price: Money per kWh, or `None` if the competitor has no tariff.
+        forecast_ahead: `forecast_ahead(i, periods)` is like `forecast(i)`, for those who arrive
+            within that many periods, however far past the view.
+        walk_in_forecast: The same for walk-ins, or `None` without any.
     """
 
     period: int
@@ -78,6 +84,10 @@ class View:
     forecast_size: int
     forecast: Callable[[int], Customers]
     peak_charges: tuple[PeakCharge, ...] = ()
+    later_periods: tuple[Ints, ...] = ()
+    competitor_price: float | None = None
+    forecast_ahead: Callable[[int, int], Customers] | None = None
+    walk_in_forecast: Callable[[int, int], Customers] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,8 +19,10 @@ class Behaviour:
 
     walk_in: Bools
     no_show: Bools
-    delay: Floats  # from the start of their slot until they come
+    offset: Floats  # from the start of their slot until they mean to come
+    lateness: Floats
     charge_minutes: Floats
+    stay_minutes: Floats  # that they mean to hold the plug
     overstay: Floats
 
 
@@ -38,21 +40,33 @@ class Outages:
 def draw_behaviour(market: Market, seed: int) -> Behaviour:
     rates, period = market.disturbances, period_length(market.network.period_minutes)
     draws = _uniforms(market.customers.arrival, seed, _BOOKERS)
-    delay = _lengths(draws[:, 0] < rates.late_share, draws[:, 1], rates.late_minutes)
-    charge_minutes = market.customers.duration.astype(np.float64) * period
+    lateness = _lengths(draws[:, 0] < rates.late_share, draws[:, 1], rates.late_minutes)
+    if (timing := market.timing) is None:
+        offset = np.zeros(len(draws))
+        charge = stay = market.customers.duration.astype(np.float64) * period
+    else:
+        # Ends are rounded, not lengths, so that charges that were back to back stay so.
+        offset = np.clip(in_ticks(timing.offset), 0, period - TICK)
+        charge, stay = (
+            np.maximum(in_ticks(timing.offset + minutes) - offset, TICK)
+            for minutes in (timing.charge_minutes, timing.stay_minutes)
+        )
     if (walk_ins := market.walk_ins) is not None:
         arrival = walk_ins.customers.arrival
         draws = np.concatenate((draws, _uniforms(arrival, seed, _WALK_INS)))
         into_period = np.clip(in_ticks(walk_ins.minute) - arrival * period, 0, period - TICK)
-        delay = np.concatenate((delay, into_period))
+        offset = np.concatenate((offset, into_period))
+        lateness = np.concatenate((lateness, np.zeros(len(arrival))))
         lengths = np.maximum(in_ticks(walk_ins.charge_minutes), TICK)
-        charge_minutes = np.concatenate((charge_minutes, lengths))
+        charge, stay = np.concatenate((charge, lengths)), np.concatenate((stay, lengths))
     walk_in = np.arange(len(draws)) >= len(market.customers)
     return Behaviour(
         walk_in=walk_in,
         no_show=(draws[:, 2] < rates.no_show_share) & ~walk_in,
-        delay=delay,
-        charge_minutes=charge_minutes,
+        offset=offset,
+        lateness=lateness,
+        charge_minutes=charge,
+        stay_minutes=np.maximum(stay, charge),
         overstay=_lengths(draws[:, 3] < rates.overstay_share, draws[:, 4], rates.overstay_minutes),
     )
 

@@ -13,8 +13,19 @@ from agents.policies.view import DemandResponse
 from agents.pricing.core.arrays import Floats
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
+from simulator.billing.rate import Rate
 
-_STREAMS = ("network", "demand", "forecast", "disturbances", "search", "walk_ins", "weather")
+_STREAMS = (
+    "network",
+    "demand",
+    "forecast",
+    "disturbances",
+    "search",
+    "walk_ins",
+    "weather",
+    "drivers",
+)
+MAX_PRICE_ROWS = 100_000_000  # in one table
 
 
 def random_stream(seed: int, purpose: str, *keys: int) -> np.random.Generator:
@@ -95,11 +106,13 @@ class Market:
     assumptions: tuple[str, ...] = ()  # values that the data did not give
     warnings: tuple[str, ...] = ()
     timing: Timing | None = None  # of `customers`; without it, charges fill whole periods
-    rates: Mapping[str, Any] = field(default_factory=dict)  # by meter
+    rates: Mapping[str, Rate] = field(default_factory=dict)  # by meter
     customer: str | type | None = None  # a subclass of `agents.Customer`, or "module:Class"
     # How long the run would be whoever came. The network's periods beyond these are there for
     # charges that the provider cannot foresee, and stay out of its view until one is booked.
     foreseen_periods: int | None = None
+    solar_error: float = 0.15  # the standard deviation of `solar_forecast`, as a share
+    walk_in_forecast: Forecast = field(default_factory=Forecast.none)
 
     @property
     def everyone(self) -> Customers:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import mesa
@@ -9,68 +10,84 @@ import numpy as np
 import simpy
 
 from agents.competitor import Competitor
-from agents.customer import Customer
-from agents.errors import InputError
+from agents.customer import Customer, Population, customer_class, new_customers
 from agents.policies.catalog import POLICIES, ChosenPolicy
 from agents.policies.forecast import on_sale
 from agents.policies.posting_check import Terms
 from agents.pricing.core.arrays import Ints
+from agents.pricing.core.choice import COMPETITOR
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 from agents.provider import Provider
-from simulator.market.booking import Booking, Offer
+from simulator.market.booking import Booking, first_choices
 from simulator.market.clock import Moment, Turn
-from simulator.market.demand_response import Events
 from simulator.market.disturbances import Behaviour, draw_behaviour, draw_outages
-from simulator.market.energy import EnergySystem
-from simulator.market.inputs import Market
-from simulator.market.ledger import Ledger
-from simulator.market.observation import Observer
+from simulator.market.inputs import Market, random_stream
+from simulator.market.ledger import Ledger, Outcome
+from simulator.market.observation import Commitments, Observer
+from simulator.market.offers import Offers
 from simulator.market.plugs import open_stations
-from simulator.market.visits import Visits
+from simulator.market.power.admission import Admission
+from simulator.market.power.demand_response import Events
+from simulator.market.power.energy import Batteries, supply_cars
+from simulator.market.power.limits import Limits
+from simulator.market.settlement import settle
+from simulator.market.visits import Visits, calm_stations
 
 
 class MarketModel(mesa.Model):
-    """Between steps the clock stands just before the provider posts, and `view` is what it sees."""
+    """Between steps the clock stands just before the provider posts, and `view` is what it sees.
+
+    A customer is an agent only where their visit can be disturbed, or their class is the user's.
+    """
 
     def __init__(self, market: Market, seed: int, chosen: ChosenPolicy) -> None:
         super().__init__(rng=seed)
         self.market, self.market_seed, self.chosen = market, seed, chosen
+        self.own_customer = None if market.customer is None else customer_class(market.customer)
         built_in = isinstance(market.provider.policy, str) and market.provider.policy in POLICIES
-        self.provider = Provider(self, chosen.policy, chosen.name, built_in)
+        self.provider = Provider(self, chosen, built_in)
         self.competitor = Competitor(self, market.competitor_price)
 
         behaviour, self.outages = draw_behaviour(market, seed), draw_outages(market, seed)
         everyone = self.competitor.compete_for(market.everyone)
         network = _with_time_to_finish(market, everyone, behaviour)
-        self.ledger = Ledger(network, everyone, behaviour, market.provider.k)
-        self.energy = EnergySystem(network, market.network.periods - 1)
+        self.ledger = ledger = Ledger(network, everyone, behaviour, market.provider.k)
+        self._population = Population(network, everyone, partial(random_stream, seed, "drivers"))
+        self.batteries = Batteries(network)
         self.events = Events(market.events, market.network.periods)
-        self.clock = simpy.Environment()
+        self.clock = clock = simpy.Environment()
+        calm = calm_stations(ledger, self.outages.station) & (self.own_customer is None)
         self.stations = open_stations(
-            self.clock, network.spots, self.outages, self.ledger.period_minutes, chosen.managed
+            clock, network.spots, ~calm, self.outages, ledger.period_minutes, chosen.managed
         )
         patience = market.disturbances.patience_minutes
-        self._visits = Visits(self.clock, self.stations, self.ledger, self.competitor, patience)
-        self._observer = Observer(market, chosen.information, self.ledger, self.outages)
+        self._visits = Visits(clock, self.stations, calm, ledger, self.competitor, patience)
+        self._observer = Observer(market, chosen.information, ledger, self.outages)
         self._by_arrival = np.argsort(everyone.arrival, kind="stable")
         self._first_arrival = np.searchsorted(
             everyone.arrival[self._by_arrival], np.arange(network.periods + 1)
         )
-        self.clock.run(Moment(self.clock, 0, Turn.POST_PRICES))
+        clock.run(Moment(clock, 0, Turn.POST_PRICES))
         self._open_period()
 
     def step(self) -> None:
-        """The last step goes on until the last charge has ended."""
-        terms = self.provider.post(self.view)
+        """Play one period. The last step goes on until the last charge has ended."""
+        ledger, terms = self.ledger, self.provider.post(self.view)
+        ledger.record_prices(terms, partial(self.provider.fault, ledger.periods))
+        self._open_booking(terms, self._commitments)
         self._sell(terms)
         self._play_period(terms)
-        if self.ledger.periods < self.market.network.periods and self._has_business_left():
+        if ledger.periods < self.market.network.periods and self._has_business_left():
             self._open_period()
             return
-        while self.ledger.has_charges_to_finish:
-            self._play_period(None)
+        terms = Terms(terms.prices, keep_limits=terms.keep_limits)
+        while ledger.has_charges_to_finish:
+            self.batteries.due = 0
+            self._open_booking(terms, self._observer.commitments(ledger.periods + 1))
+            self._play_period(terms)
         self.clock.run()  # those who overstay leave
+        self.settlement = settle(self.market, ledger)
         self.running = False
 
     def close(self) -> None:
@@ -85,61 +102,100 @@ class MarketModel(mesa.Model):
             or self._first_arrival[period] < len(self._by_arrival)
             or self.ledger.has_charges_to_finish
             or len(self.events.kept) < len(self.events.all)
-            or self.energy.batteries_to_refill > 0
+            or self.batteries.to_refill > 0
         )
 
     def _open_period(self) -> None:
-        ledger, period = self.ledger, self.ledger.periods
+        ledger, period, behaviour = self.ledger, self.ledger.periods, self.ledger.behaviour
         numbers = self._by_arrival[self._first_arrival[period] : self._first_arrival[period + 1]]
-        walk_in = ledger.behaviour.walk_in[numbers]
+        walk_in = behaviour.walk_in[numbers]
         self._bookers, self._walk_ins = numbers[~walk_in], numbers[walk_in]
-        self._arrivals = ledger.customers.take(self._bookers)
-        self.view, self._free = self._observer.look(
-            self._arrivals, self.energy.charge, self.events.announced(period)
+        self._arrivals = self._observer.on_sale(ledger.customers.take(self._bookers))
+        # With a period to spare, for a charge that starts late in its own.
+        longest = behaviour.stay_minutes[numbers].max(initial=0) / ledger.period_minutes
+        last_start = self._arrivals.list_period.max(initial=period)
+        reach = max(last_start + math.ceil(longest) + 1, self._arrivals.list_end.max(initial=0))
+        self.view, self._commitments = self._observer.look(
+            self._arrivals, int(reach), self.batteries.charge, self.events.announced(period)
         )
+        self.batteries.due = self._observer.known_end - 1 - period
+
+    def _open_booking(self, terms: Terms, commitments: Commitments) -> None:
+        ledger, drawn, self._admission = self.ledger, commitments.energy, None
+        now, end = ledger.periods, ledger.periods + drawn.shape[1]
+        if limits := Limits.of(terms, self.view.peak_charges, ledger.network, now, end):
+            sun = self._observer.sun(end, sure=not limits.are_only_caps)
+            self._admission = Admission(limits, drawn, sun, self.batteries)
+        self._visits.booking = Booking(ledger, terms, commitments.vacancies, self._admission)
 
     def _sell(self, terms: Terms) -> None:
-        ledger, network, period = self.ledger, self.market.network, self.ledger.periods
-        ledger.posted.append(terms.price.astype(np.min_scalar_type(-len(network.menu))))
-        booking = Booking(network, terms, self._free, self.chosen.managed)
-        horizon = self.market.horizon if self.chosen.managed else network.periods
-        listed = on_sale(self._arrivals, network.periods, horizon).shifted(-period)
-        agents = self._agents_for(self._bookers)
-        try:
-            sales = booking.sell(agents, listed)
-        except InputError as error:
-            raise self.provider.fault(period, str(error)) from None
-        for agent, sale in zip(agents, sales, strict=True):
-            if isinstance(sale, Offer):
-                self._visits.expect(agent, sale)
-            else:
-                self._visits.lose(agent, sale)
-        stations = ledger.customers.list_station[ledger.customers.list_start[self._walk_ins]]
-        for agent, station in zip(self._agents_for(self._walk_ins), stations.tolist(), strict=True):
-            self._visits.expect_walk_in(agent, station, booking)
-        ledger.admit(np.concatenate((self._bookers, self._walk_ins)))
+        if len(self._bookers):
+            self._take_bookings(terms)
+        if len(self._walk_ins):
+            lists = self.ledger.customers.take(self._walk_ins).shifted(-self.ledger.periods)
+            offers = Offers(self.ledger, terms, self._walk_ins, lists)
+            sales, prices = offers.sales(np.arange(len(lists))), offers.price.tolist()
+            for visit in zip(self._agents_for(self._walk_ins), sales, prices, strict=True):
+                self._visits.expect_walk_in(*visit, self.chosen.managed)
+        self.ledger.admit(np.concatenate((self._bookers, self._walk_ins)))
+
+    def _take_bookings(self, terms: Terms) -> None:
+        ledger, visits, numbers, period = self.ledger, self._visits, self._bookers, self.view.period
+        booking, lists, managed = visits.booking, self._arrivals, self.chosen.managed
+        if not managed:
+            periods = self.market.network.periods
+            lists = on_sale(ledger.customers.take(numbers), periods, periods)
+        offers = Offers(ledger, terms, numbers, lists.shifted(-period))
+        drivers = self._agents_for(numbers) if self.own_customer else []
+        if not managed:
+            choice = first_choices(offers)
+        elif drivers:
+            choice = booking.by_own_choice(offers, drivers)
+        elif terms.suggestions is None:
+            choice = booking.in_order(offers)
+        else:
+            fault = partial(self.provider.fault, period)
+            choice = booking.as_suggested(offers, terms.suggestions, fault)
+
+        lost = choice == COMPETITOR
+        visits.lose(numbers[lost], booking.why_lost(offers, choice) if managed else Outcome.NO_ROOM)
+        entries = choice[~lost]
+        station, slot, rank = lists.list_station, lists.list_period, lists.list_rank
+        bought = (column[entries] for column in (station, slot, rank, offers.price))
+        ledger.book(numbers[~lost], *bought, terms)
+        entries = entries[~visits.calm[station[entries]]]
+        if drivers:
+            for u in np.flatnonzero(lost):
+                drivers[u].remove()
+            drivers = [drivers[u] for u in lists.list_owner[entries]]
+        else:
+            drivers = self._agents_for(offers.number[entries])
+        for driver, sale in zip(drivers, offers.sales(entries), strict=True):
+            visits.expect(driver, sale)
 
     def _agents_for(self, numbers: Ints) -> list[Customer]:
-        everyone, rule = self.ledger.customers, self.market.network.choice_rule
-        traits = (everyone.budget, everyone.inconvenience, everyone.energy, everyone.duration)
-        rows = zip(numbers.tolist(), *(trait[numbers].tolist() for trait in traits), strict=True)
-        return [Customer(self, number, rule, *row) for number, *row in rows]
+        return new_customers(self.own_customer or Customer, self, self._population, numbers)
 
-    def _play_period(self, terms: Terms | None) -> None:
-        ledger = self.ledger
-        end = (ledger.periods + 1) * ledger.period_minutes
-        self.clock.run(Moment(self.clock, end, Turn.POST_PRICES))
-        self.energy.supply_cars(ledger, ledger.meter(), terms)
-        ledger.close_period()
-        self.events.settle(ledger)
+    def _play_period(self, terms: Terms) -> None:
+        ledger, period = self.ledger, self.ledger.periods
+        self._visits.expect_the_punctual()
+        self.clock.run(Moment(self.clock, (period + 1) * ledger.period_minutes, Turn.POST_PRICES))
+        steer = None if self._admission is None else self._admission.steer
+        drawn = ledger.meter()
+        ledger.close_period(
+            supply_cars(ledger.network, period, drawn, self.batteries, terms, steer)
+        )
+        ledger.demand_response[period] = self.events.settle(period, ledger.load[period])
 
 
 def _with_time_to_finish(market: Market, everyone: Customers, behaviour: Behaviour) -> Network:
-    """The network with its last period repeated, without sun, for as long as a charge may last."""
+    """The network with its last period repeated, without sun, for as long as a stay may last."""
     network = market.network
     owner, minutes = everyone.list_owner, network.period_minutes
-    stay = behaviour.delay + market.disturbances.patience_minutes + behaviour.charge_minutes
-    latest = (everyone.list_period + stay[owner] / minutes).max(initial=0)
+    wait = behaviour.offset + behaviour.lateness + market.disturbances.patience_minutes
+    latest = (everyone.list_period + (wait + behaviour.stay_minutes)[owner] / minutes).max(
+        initial=0
+    )
     extra = max(math.ceil(latest) + 1 - network.periods, 0)
 
     def longer(values: Any, mode: Any = "edge") -> Any:

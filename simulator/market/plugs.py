@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import simpy
 
-from agents.pricing.core.arrays import Ints
+from agents.pricing.core.arrays import Bools, Ints
 from simulator.market.clock import Moment, Turn
 from simulator.market.disturbances import Outages
 
@@ -53,13 +53,19 @@ class Plugs(simpy.PriorityResource):
 
 
 def open_stations(
-    clock: simpy.Environment, spots: Ints, outages: Outages, period: float, managed: bool
-) -> list[Plugs]:
+    clock: simpy.Environment,
+    spots: Ints,
+    which: Bools,
+    outages: Outages,
+    period: float,
+    managed: bool,
+) -> dict[int, Plugs]:
     """Unmanaged stations have room for everyone, so that overfull slots can be counted."""
+    numbers = np.flatnonzero(which).tolist()
     if not managed:
-        return [Plugs(clock, math.inf) for _ in spots]
-    stations = [Plugs(clock, plugs) for plugs in spots[:, 0].tolist()]
-    steps = np.diff(spots, axis=1)
+        return {station: Plugs(clock, math.inf) for station in numbers}
+    stations = {station: Plugs(clock, int(spots[station, 0])) for station in numbers}
+    steps = np.diff(spots, axis=1) * which[:, None]
     changed, before = np.nonzero(steps)
     minute = np.concatenate(((before + 1) * period, outages.start, outages.end))
     station = np.concatenate((changed, outages.station, outages.station))

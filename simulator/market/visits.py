@@ -1,81 +1,115 @@
-"""What a customer does at a station, as SimPy processes: come, queue, charge and leave."""
+"""What customers do at a station, as SimPy processes: come, queue, charge and leave."""
 
 from collections.abc import Generator
 from typing import Any
 
+import numpy as np
 import simpy
 
 from agents.competitor import Competitor
 from agents.customer import Customer
-from simulator.market.booking import Booking, Offer
+from agents.pricing.core.arrays import Bools, Ints
+from simulator.market.booking import Booking
 from simulator.market.clock import Moment, Turn, in_ticks
-from simulator.market.ledger import Ledger, Outcome
+from simulator.market.ledger import UNDECIDED, Ledger, Outcome
+from simulator.market.offers import Sale
 from simulator.market.plugs import BOOKED, WALK_IN, Plugs
 
 Process = Generator[simpy.Event, Any, None]
 
 
 class Visits:
+    """At a `calm` station no booking can be disturbed, so one process plugs in all who are due."""
+
+    booking: Booking  # of the open period
+
     def __init__(
         self,
         clock: simpy.Environment,
-        stations: list[Plugs],
+        stations: dict[int, Plugs],
+        calm: Bools,
         ledger: Ledger,
         competitor: Competitor,
         patience_minutes: float,
     ) -> None:
-        self._clock, self._stations, self._ledger = clock, stations, ledger
-        self._competitor, self._habits = competitor, ledger.behaviour
+        self._clock, self._stations, self.calm, self._ledger = clock, stations, calm, ledger
+        self._competitor, self._behaviour = competitor, ledger.behaviour
         self._patience = float(in_ticks(patience_minutes))
 
-    def expect(self, customer: Customer, offer: Offer) -> None:
-        period = self._ledger.periods + offer.lead
-        self._ledger.book(customer.number, offer.station, period, offer.rank, offer.price)
-        self._clock.process(self._keep_booking(customer, offer.station, period))
+    def expect_the_punctual(self) -> None:
+        self._clock.process(self._plug_in_together(self._ledger.periods))
 
-    def expect_walk_in(self, customer: Customer, station: int, booking: Booking) -> None:
-        self._clock.process(self._walk_in(customer, station, self._ledger.periods, booking))
+    def expect(self, customer: Customer, sale: Sale) -> None:
+        self._clock.process(self._keep_booking(customer, sale))
 
-    def lose(self, customer: Customer, cause: Outcome) -> None:
-        self._ledger.decide(customer.number, cause, self._clock.now)
-        self._ledger.competitor_revenue[customer.number] = self._competitor.serve(customer)
+    def expect_walk_in(self, customer: Customer, sale: Sale, price: float, managed: bool) -> None:
+        self._clock.process(self._walk_in(customer, sale, price, managed))
 
-    def _coming(self, customer: Customer, period: int) -> Moment:
-        minute = period * self._ledger.period_minutes + float(self._habits.delay[customer.number])
-        return Moment(self._clock, minute, Turn.COME)
+    def lose(self, numbers: Ints | int, causes: Ints | Outcome) -> None:
+        ledger = self._ledger
+        ledger.decide(numbers, causes, self._clock.now)
+        ledger.competitor_revenue[numbers] = self._competitor.serve(
+            ledger.customers.budget[numbers]
+        )
 
-    def _keep_booking(self, customer: Customer, station: int, period: int) -> Process:
-        if self._habits.no_show[customer.number]:
-            yield Moment(self._clock, period * self._ledger.period_minutes, Turn.COME)
-            self._ledger.decide(customer.number, Outcome.NO_SHOW, self._clock.now)
-            customer.remove()
+    def _plug_in_together(self, period: int) -> Process:
+        clock, ledger, behaviour = self._clock, self._ledger, self._behaviour
+        yield Moment(clock, clock.now, Turn.COME)
+        due = ledger.current[ledger.slot_period[ledger.current] == period]
+        due = due[self.calm[ledger.station[due]] & (ledger.outcome[due] == UNDECIDED)]
+        ledger.decide(due[behaviour.no_show[due]], Outcome.NO_SHOW, clock.now)
+        cars = due[~behaviour.no_show[due]]
+        ledger.came[cars] = ledger.plugged[cars] = minute = clock.now + behaviour.offset[cars]
+        ledger.left[cars] = minute + behaviour.stay_minutes[cars]
+        ledger.decide(cars, Outcome.SERVED, minute)
+
+    def _keep_booking(self, customer: Customer, sale: Sale) -> Process:
+        clock, number = self._clock, customer.number
+        if self._behaviour.no_show[number]:
+            yield Moment(clock, sale.start - float(self._behaviour.offset[number]), Turn.COME)
+            self._ledger.decide(number, Outcome.NO_SHOW, clock.now)
         else:
-            yield self._coming(customer, period)
-            yield from self._charge(customer, self._stations[station], BOOKED)
+            yield Moment(clock, sale.start + float(self._behaviour.lateness[number]), Turn.COME)
+            yield from self._charge(number, sale, BOOKED)
+        customer.remove()
 
-    def _walk_in(self, customer: Customer, station: int, period: int, booking: Booking) -> Process:
-        yield self._coming(customer, period)
-        plugs, offer = self._stations[station], booking.sell_to_walk_in(customer, station)
-        if offer is None:
-            self.lose(customer, Outcome.PRICED_OUT if plugs.has_free_plug else Outcome.NO_ROOM)
-            return
-        self._ledger.book(customer.number, station, period, offer.rank, offer.price)
-        yield from self._charge(customer, plugs, WALK_IN)
-        if self._ledger.outcome[customer.number] == Outcome.GAVE_UP:
-            booking.take_back(customer, offer)
+    def _walk_in(self, customer: Customer, sale: Sale, price: float, managed: bool) -> Process:
+        yield Moment(self._clock, sale.start, Turn.COME)
+        ledger, booking, number = self._ledger, self.booking, customer.number
+        if not managed or booking.sell_to_walk_in(customer, sale, price):
+            ledger.book(number, sale.station, ledger.periods, 0, price, booking.terms)
+            yield from self._charge(number, sale, WALK_IN)
+            if ledger.outcome[number] == Outcome.GAVE_UP:
+                booking.count(sale, -1)
+        else:
+            had_room = self._stations[sale.station].has_free_plug
+            self.lose(number, Outcome.PRICED_OUT if had_room else Outcome.NO_ROOM)
+        customer.remove()
 
-    def _charge(self, customer: Customer, plugs: Plugs, priority: int) -> Process:
-        clock, ledger, number = self._clock, self._ledger, customer.number
+    def _charge(self, number: int, sale: Sale, priority: int) -> Process:
+        clock, ledger = self._clock, self._ledger
         ledger.came[number] = clock.now
-        with plugs.request(priority) as plug:
+        with self._stations[sale.station].request(priority) as plug:
             if not plug.triggered:
                 yield plug | Moment(clock, clock.now + self._patience, Turn.GIVE_UP)
-            if plug.triggered:
+            if not plug.triggered:
+                self.booking.release(sale)
+                self.lose(number, Outcome.GAVE_UP)
+            elif clock.now > sale.start and not self.booking.postpone(sale, clock.now):
+                self.lose(number, Outcome.GAVE_UP)
+            else:
                 ledger.plugged[number] = clock.now
                 ledger.decide(number, Outcome.SERVED, clock.now)
-                stay = float(self._habits.charge_minutes[number] + self._habits.overstay[number])
+                stay = sale.stay_minutes + float(self._behaviour.overstay[number])
                 yield Moment(clock, clock.now + stay, Turn.LEAVE)
-                customer.remove()
-            else:
-                self.lose(customer, Outcome.GAVE_UP)
         ledger.left[number] = clock.now
+
+
+def calm_stations(ledger: Ledger, outage_stations: Ints) -> Bools:
+    """Those without outages and walk-ins, if nobody is late or overstays."""
+    behaviour, customers = ledger.behaviour, ledger.customers
+    punctual = not (behaviour.lateness.any() or behaviour.overstay.any())
+    calm = np.full(len(ledger.network.stations), punctual)
+    calm[outage_stations] = False
+    calm[customers.list_station[customers.list_start[:-1][behaviour.walk_in]]] = False
+    return calm

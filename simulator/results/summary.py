@@ -11,26 +11,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from agents.own_parts import part_name
+from agents.pricing.methods import method_name
 from agents.pricing.solution import tidy
 from agents.pricing.verify import TOLERANCE
-from simulator.market.energy import exceeds
-from simulator.market.ledger import LOSSES, Ledger, Outcome
+from simulator.market.ledger import LOSSES, Ledger
 from simulator.market.model import MarketModel
+from simulator.market.power.energy import exceeds
 from simulator.results.storage import FORMAT
 
 DECLARED_CAVEAT = (
-    "Declared prices can differ for nearly every customer, which alone earns about a quarter more "
-    "than one price list for the day, and more in a quiet market. Allow for that when comparing "
-    "this run with a price list."
+    "Declared prices can differ for nearly every customer, which alone earns more than one price "
+    "list can. To compare with a tariff, run this policy under posted information."
 )
 _PACKAGES = ("dpev", "mesa", "simpy", "numpy", "pandas", "numba", "pyomo", "highspy")
 
 Figures = dict[str, Any]
 
 
-def summary_of(model: MarketModel, tables: Mapping[str, pd.DataFrame]) -> Figures:
+def summary_of(model: MarketModel, tables: Mapping[str, pd.DataFrame], seconds: float) -> Figures:
     market, chosen, ledger = model.market, model.chosen, model.ledger
-    breaches = _breaches(ledger)
+    breaches, bills = _breaches(ledger), model.settlement.bills
     tailored = chosen.information == "declared" and chosen.managed
     return {
         "format": FORMAT,
@@ -40,6 +41,7 @@ def summary_of(model: MarketModel, tables: Mapping[str, pd.DataFrame]) -> Figure
         "k": market.provider.k,
         "seed": model.market_seed,
         **_accounts(ledger),
+        **_meters(model),
         **_drivers(ledger, tables["customers"]),
         **_stations(tables["occupancy"], market.regular_periods),
         "static_peak": tidy(tables["periods"]["static_load"].max()),
@@ -47,15 +49,21 @@ def summary_of(model: MarketModel, tables: Mapping[str, pd.DataFrame]) -> Figure
         "supply": _supply(ledger),
         "breaches": breaches,
         "events": _events(model),
-        "seconds": None,  # set once the results are complete
+        "seconds": seconds,
         "solve_seconds": model.provider.solve_seconds,
-        "method": market.provider.method,
+        "method": method_name(market.provider.method),
+        "customer": part_name(model.own_customer) if model.own_customer else None,
+        "tariff": _as_json(model.provider.tariff()),
         "knows": chosen.knows,
         "forecast": market.forecast.source,
         "caveats": [DECLARED_CAVEAT] if tailored else [],
         "notes": dict(model.provider.notes),
-        "assumptions": [*market.assumptions, *_overrun(model)],
-        "warnings": [*market.warnings, *_warnings(model, breaches)],
+        "assumptions": [
+            *market.assumptions,
+            *_overrun(model),
+            *(bills.assumptions if bills else ()),
+        ],
+        "warnings": list(dict.fromkeys((*market.warnings, *_warnings(model, breaches)))),
         "units": asdict(market.units),
         "stations": len(market.network.stations),
         "periods": ledger.periods,
@@ -86,12 +94,22 @@ def _accounts(ledger: Ledger) -> Figures:
     return {**{name: tidy(value) for name, value in figures.items()}, "peaks": peaks}
 
 
+def _meters(model: MarketModel) -> Figures:
+    network, (peaks, minutes, bills) = model.market.network, model.settlement
+    fixed = 0.0 if bills is None else bills.table[["fixed", "minimum"]].to_numpy().sum()
+    return {
+        "meter_peaks": {meter: tidy(peak) for meter, peak in peaks.items()},
+        "meter_minutes": float(minutes),
+        "meters": dict(zip(network.stations, network.meters, strict=False)),
+        "fixed_charges": tidy(fixed),
+    }
+
+
 def _drivers(ledger: Ledger, customers: pd.DataFrame) -> Figures:
-    counts = np.bincount(ledger.outcome, minlength=len(Outcome)).tolist()
     return {
         "customers": len(customers),
         "walk_ins": int(ledger.behaviour.walk_in.sum()),
-        "outcomes": {outcome.label: counts[outcome] for outcome in Outcome},
+        "outcomes": ledger.outcome_counts(),
         "competitor_revenue": tidy(ledger.competitor_revenue.sum()),
         "losses": {
             cause.label: tidy(ledger.competitor_revenue[ledger.outcome == cause].sum())
@@ -198,19 +216,30 @@ def _warnings(model: MarketModel, breaches: Figures) -> list[str]:
     if broken := sum(not kept for kept in model.events.kept.values()):
         total = len(model.events.all)
         warnings.append(f"Demand-response events broken: {broken:,} of {total:,}.")
-    if low := model.energy.batteries_to_refill:
+    if low := model.batteries.to_refill:
         warnings.append(f"Batteries that ended emptier than they began: {low:,}.")
-    return warnings
+    network, k = model.market.network, model.market.provider.k
+    if k and network.rated_meters >= set(network.meter_stations):
+        warnings.append(f"k = {k:g} does nothing: a rate bills the peaks of every meter.")
+    if model.own_customer and not model.chosen.managed:
+        warnings.append(f"customer does nothing: under {model.chosen.name}, nobody chooses.")
+    bills = model.settlement.bills
+    return [*warnings, *(bills.warnings if bills else ())]
 
 
 def _settings(model: MarketModel) -> Figures:
     """The scenario's settings, with what this run changed, as JSON gives them back."""
     given, provider = model.market.settings, model.market.provider
-    names = ("k", "information", "method", "time_limit", "effort", "solver")
+    names = ("k", "information", "time_limit", "effort", "solver")
     used = {"policy": model.chosen.name, **{name: getattr(provider, name) for name in names}}
+    used["method"] = method_name(provider.method)
     settings = {**given, "seed": model.market_seed}
     settings["provider"] = {**given.get("provider", {}), **used}
-    return json.loads(json.dumps(settings, default=_plain))
+    return _as_json(settings)
+
+
+def _as_json(value: Any) -> Any:
+    return json.loads(json.dumps(value, default=_plain))
 
 
 def _plain(value: Any) -> Any:

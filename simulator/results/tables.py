@@ -8,9 +8,9 @@ import pandas as pd
 from agents.pricing.core.arrays import Floats, Ints, add_up
 from agents.pricing.core.customers import Customers
 from simulator.market.clock import by_slot
-from simulator.market.demand_response import event_limits
 from simulator.market.ledger import Ledger, Outcome
 from simulator.market.model import MarketModel
+from simulator.market.power.demand_response import event_limits
 
 Columns = dict[str, Any]
 
@@ -31,7 +31,21 @@ def tables_of(model: MarketModel) -> dict[str, pd.DataFrame]:
         "periods": _periods(model, slots),
         "segments": _segments(ledger, customers),
     }
+    if (bills := model.settlement.bills) is not None:
+        tables |= {"bills": _storable(bills.table), "bill_peaks": _storable(bills.peaks)}
     return {name: _frame(columns) for name, columns in tables.items()}
+
+
+def _storable(table: pd.DataFrame) -> Columns:
+    """Times become ISO 8601 text, as in the table of periods."""
+
+    def stored(name: str, values: pd.Series) -> Any:
+        if name.endswith("time"):
+            return pd.array([time.isoformat() for time in values], dtype="str")
+        is_text = name in ("meter", "month", "charge")
+        return pd.array(values, dtype="str") if is_text else values.to_numpy(np.float64)
+
+    return {str(name): stored(str(name), values) for name, values in table.items()}
 
 
 def _frame(columns: Columns) -> pd.DataFrame:
@@ -60,7 +74,9 @@ def _finite(values: Floats) -> Floats:
 def _customers(model: MarketModel) -> Columns:
     ledger, budget = model.ledger, model.market.everyone.budget
     everyone, unbooked = ledger.customers, ledger.station < 0
-    paid = np.where(ledger.served, ledger.price * everyone.energy, 0)
+    paid, metered = ledger.paid, ledger.pays_running & ledger.served & (everyone.energy > 0)
+    price = ledger.price.copy()
+    price[metered] = np.round(paid[metered] / everyone.energy[metered], 10)
     detour = ledger.rank * everyone.inconvenience * (ledger.network.choice_rule == "cost")
     cost = np.where(ledger.served, paid + detour, ledger.competitor_revenue)
     first_station, first_period = _first_choices(everyone)
@@ -70,7 +86,7 @@ def _customers(model: MarketModel) -> Columns:
         "outcome": _names([outcome.label for outcome in Outcome], ledger.outcome),
         "station": _names(ledger.network.stations, ledger.station),
         "period": pd.arrays.IntegerArray(ledger.slot_period, unbooked),
-        "price": ledger.price,
+        "price": price,
         "rank": pd.arrays.IntegerArray(ledger.rank, unbooked.copy()),
         "first_station": _names(ledger.network.stations, first_station),
         "first_period": pd.arrays.IntegerArray(first_period, first_period < 0),
@@ -86,6 +102,7 @@ def _customers(model: MarketModel) -> Columns:
         "plugged_minute": _finite(ledger.plugged),
         "left_minute": _finite(ledger.left),
         "wait_minutes": ledger.decided - _finite(ledger.came),
+        "charge_minutes": ledger.behaviour.charge_minutes,
     }
 
 
@@ -96,20 +113,13 @@ def _first_choices(customers: Customers) -> tuple[Ints, Ints]:
 
 
 def _prices(ledger: Ledger) -> Columns:
-    stations = np.arange(len(ledger.network.stations), dtype=np.int32)
-    horizons = [posted.shape[1] for posted in ledger.posted]
-    periods = np.arange(ledger.network.periods, dtype=np.int32)
-    station = np.concatenate([np.repeat(stations, horizon) for horizon in horizons])
+    station, period, price = map(np.concatenate, zip(*ledger.price_changes, strict=True))
+    rows = [len(prices) for *_, prices in ledger.price_changes]
     return {
-        "posted_in": np.repeat(periods[: len(horizons)], np.multiply(horizons, len(stations))),
+        "posted_in": np.repeat(np.arange(len(rows), dtype=np.int32), rows),
         "station": _names(ledger.network.stations, station),
-        "period": np.concatenate(
-            [
-                np.tile(periods[now : now + ahead], len(stations))
-                for now, ahead in enumerate(horizons)
-            ]
-        ),
-        "price": np.append(ledger.network.menu, np.nan)[np.concatenate(ledger.posted, axis=None)],
+        "period": period,
+        "price": price,
     }
 
 
@@ -180,7 +190,7 @@ def _periods(model: MarketModel, slots: Columns) -> Columns:
 def _punctual_load(ledger: Ledger, numbers: Ints, period: Ints) -> Floats:
     """The load if these customers charged in these periods, with no wait and none of them late."""
     behaviour, minutes = ledger.behaviour, ledger.period_minutes
-    start = period + np.where(behaviour.walk_in[numbers], behaviour.delay[numbers], 0) / minutes
+    start = period + behaviour.offset[numbers] / minutes
     length = behaviour.charge_minutes[numbers] / minutes
     power = ledger.customers.energy[numbers] / length / ledger.network.period_hours
     return by_slot(np.zeros_like(numbers), start, start + length, (1, ledger.periods), power)[0]

@@ -91,7 +91,7 @@ def test_a_name_is_not_a_scenario():
 
 def test_a_run_that_would_post_too_many_prices_is_refused():
     with pytest.raises(InputError, match="over the limit.*shorter horizon"):
-        simulate(market_of(network_of({"A": 1}, 20_000)))
+        simulate(market_of(network_of({"A": 1}, 70_000)))
 
 
 def test_progress_is_told_of_each_period():

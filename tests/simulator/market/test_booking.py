@@ -172,5 +172,5 @@ def test_notes_are_counted_and_declared_prices_carry_a_caveat():
     market = market_of(network_of({"A": 1}, 3))
     declared = simulate(market, policy=Fixed(notes=("Guessed.",))).summary
     assert declared["notes"] == {"Guessed.": 3}
-    assert "a quarter more" in declared["caveats"][0]
+    assert "more than one price list" in declared["caveats"][0]
     assert simulate(market, policy=Fixed, information="posted").summary["caveats"] == []

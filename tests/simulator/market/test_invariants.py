@@ -12,9 +12,7 @@ from agents.errors import InputError
 from agents.pricing import solve
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.instance import Instance
-from simulator import simulate
-from simulator.market.model import MarketModel
-from simulator.simulation import draw_market, policy_for
+from simulator import Simulation, simulate
 from tests.simulator.markets import (
     Erratic,
     Fixed,
@@ -112,26 +110,20 @@ def test_they_are_conserved_under_the_built_in_policies(policy, information):
         check(run, market)
 
 
-def model_of(market, seed=0):
-    market, seed = draw_market(market, seed, policy=Erratic)
-    return MarketModel(market, seed, policy_for(market, seed))
-
-
 @given(seeds)
 def test_no_plug_and_no_agent_is_left_over(seed):
-    model = model_of(random_market(seed, disturbed=True), seed)
+    model = Simulation(random_market(seed, disturbed=True), seed=seed, policy=Erratic)
     model.run_model()
-    assert [(plugs.users, plugs.queue) for plugs in model.stations] == [([], [])] * 2
-    assert [plugs.capacity for plugs in model.stations] == model.market.network.spots[
-        :, -1
-    ].tolist()
+    for station, plugs in model.stations.items():
+        assert (plugs.users, plugs.queue) == ([], [])
+        assert plugs.capacity == model.market.network.spots[station, -1]
     assert set(model.agents) == {model.provider, model.competitor}
 
 
 def test_a_finished_or_failed_run_leaves_no_model_behind():
     def models():
         gc.collect()
-        return sum(type(thing) is MarketModel for thing in gc.get_objects())
+        return sum(type(thing) is Simulation for thing in gc.get_objects())
 
     before = models()
     simulate(random_market(0), policy=Fixed)

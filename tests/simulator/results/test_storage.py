@@ -112,7 +112,7 @@ def test_a_full_disk_leaves_no_folder(run, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("summary.json", "dpev-run/1", "dpev-run/2", "Upgrade dpev"),
+        ("summary.json", "dpev-run/2", "dpev-run/3", "Upgrade dpev"),
         ("summary.json", '"tables"', '"chairs"', "do not describe customers.csv"),
         ("summary.json", '"float64"', '"object"', "do not describe customers.csv"),
         ("periods.csv", "\n1,", "\n9,", "periods.csv: has changed"),

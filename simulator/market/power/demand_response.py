@@ -7,8 +7,7 @@ import numpy as np
 
 from agents.policies.view import DemandResponse
 from agents.pricing.core.arrays import Floats
-from simulator.market.energy import exceeds
-from simulator.market.ledger import Ledger
+from simulator.market.power.energy import exceeds
 
 
 def event_limits(events: Sequence[DemandResponse], periods: int) -> Floats:
@@ -44,17 +43,18 @@ class Events:
             for event in (self.all[number] for number in self._unsettled(period))
         )
 
-    def settle(self, ledger: Ledger) -> None:
-        """Judge the period just closed. The first breach costs the penalty and ends the event."""
-        period = ledger.periods - 1
+    def settle(self, period: int, load: float) -> float:
+        """Payments less penalties for the period just closed. The first breach ends an event."""
+        money = 0.0
         for number in self._unsettled(period):
             event = self.all[number]
-            if period >= event.start and exceeds(ledger.load[period], event.limit):
+            if period >= event.start and exceeds(load, event.limit):
                 self.kept[number] = False
-                ledger.demand_response[period] -= event.penalty
+                money -= event.penalty
             elif period == event.end - 1:
                 self.kept[number] = True
-                ledger.demand_response[period] += event.payment
+                money += event.payment
+        return money
 
     def _unsettled(self, period: int) -> list[int]:
         while self._ahead and self._known_from(self._ahead[-1]) <= period:
