@@ -12,6 +12,7 @@ import pandas as pd
 from agents.pricing.core.arrays import Floats, Ints
 
 DAY_MINUTES = 1440
+DEFAULT_START = datetime.date(2025, 6, 2)  # a Monday
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,14 @@ class Calendar(Clock):
 
     def standard_noon(self, day: int) -> float:
         """When it is 12:00 without summer time, in minutes from the start of the run."""
-        noon = datetime.datetime.combine(self.date(day), datetime.time(12), ZoneInfo(self.zone))
-        return self.minute(day, 12) + (noon.dst() or datetime.timedelta()).total_seconds() / 60
+        date, zone = self.date(day), ZoneInfo(self.zone)
+        noons = (
+            datetime.datetime.combine(date + datetime.timedelta(days), datetime.time(12), zone)
+            for days in (0, -182, 182)
+        )
+        # Ireland and Morocco call their later clock standard, and set it back for a while.
+        now, *others = ((noon.dst() or datetime.timedelta()).total_seconds() / 60 for noon in noons)
+        return self.minute(day, 12) + now - min(now, *others, 0)
 
     def starts(self, periods: int) -> pd.DatetimeIndex:
         seconds = self.origin + np.arange(periods) * round(self.period_minutes * 60)

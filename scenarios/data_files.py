@@ -28,6 +28,8 @@ class DataFiles:
 
     def read(self, key: str, name: str, reader: Callable[..., Content], **options: Any) -> Content:
         """`reader(path, **options)` for the file that this setting names."""
+        if name in self._earlier:  # made in memory, and held under its name alone
+            return self.held.setdefault(name, self._earlier[name]).content
         options = {option: value for option, value in options.items() if value not in (None, {})}
         way = repr((reader.__name__, name, sorted(options.items())))
         if way not in self.held:

@@ -8,6 +8,15 @@ from dataclasses import dataclass, field
 class Notes:
     assumptions: list[str] = field(default_factory=list)  # values that the data did not give
     warnings: list[str] = field(default_factory=list)
+    policy_warnings: list[str] = field(default_factory=list)  # of keys that its policy ignores
+    currencies: dict[str, str] = field(default_factory=dict)  # by the file that names one
+    # By key, in words: what an operator must know, and has left to a default.
+    unfilled: dict[str, str] = field(default_factory=dict)
+
+    def of_file(self, name: str, warnings: Sequence[str], currency: str | None) -> None:
+        self.warnings += warnings
+        if currency:
+            self.currencies[name] = currency
 
 
 class SettingError(ValueError):

@@ -1,7 +1,11 @@
-"""Read a scenario file's TOML."""
+"""Read and write a scenario file's TOML."""
 
+import datetime
+import json
 import re
+import textwrap
 import tomllib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +17,7 @@ MAX_BYTES = 16 << 20
 
 _PLACE = re.compile(r"(.*) \(at line (\d+), column (\d+)\)", re.DOTALL)
 _DEEP_KEY = re.compile(r"^[ \t\[]*(?:[\w-]+\.){50}", re.MULTILINE)  # takes TOML quadratic time
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _LIKELY_CAUSES = (
     (r"[“”‘’]", 'Use straight quotes, as in "text".'),
     (r"[\u00a0\u2000-\u200b\u202f\ufeff]", "It holds an invisible or no-break space. Retype it."),
@@ -56,11 +61,62 @@ def _check_format(path: Path, given: dict[str, Any]) -> None:
 
 def check_runs_no_code(path: Path, given: dict[str, Any]) -> None:
     provider = given.get("provider")
-    if isinstance(provider, dict) and ":" in (policy := str(provider.get("policy"))):
-        raise InputError(
-            f"{path}: provider.policy is {policy[:100]!r}, but a scenario file never runs code. "
-            "Pass your own policy with --policy, or as policy= in Python."
-        )
+    for part in ("policy", "method"):
+        if isinstance(provider, dict) and ":" in (name := str(provider.get(part))):
+            raise InputError(
+                f"{path}: provider.{part} is {name[:100]!r}, but a scenario file never runs code. "
+                f"Pass your own {part} with --{part}, or as {part}= in Python."
+            )
+
+
+def scenario_text(
+    given: Mapping[str, Any], heading: str = "", comments: Mapping[str, str] | None = None
+) -> str:
+    """Settings as TOML, under a heading, with comments above some dotted keys or sections."""
+
+    def remarks(text: str) -> list[str]:
+        lines = [textwrap.wrap(_CONTROL.sub(" ", line), 98) or [""] for line in text.splitlines()]
+        return [f"# {line}".rstrip() for wrapped in lines for line in wrapped]
+
+    def remarks_on(*path: str) -> list[str]:
+        return remarks((comments or {}).get(".".join(path), ""))
+
+    def table(keys: Mapping[str, Any], *path: str) -> Iterator[str]:
+        below = {key: value for key, value in keys.items() if _is_section(value, len(path))}
+        for key, value in keys.items():
+            if key not in below:
+                yield from (*remarks_on(*path, key), f"{toml_key(key)} = {toml_value(value)}")
+        for key, value in below.items():
+            name = ".".join(map(toml_key, (*path, key)))
+            yield from ("", *remarks_on(*path, key))
+            for item in value if isinstance(value, list) else [value]:
+                yield f"[[{name}]]" if isinstance(value, list) else f"[{name}]"
+                yield from table(item, *path, key)
+
+    return "\n".join([*remarks(heading), *table({"format": FORMAT, **given}), ""])
+
+
+def toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        pairs = (f"{toml_key(key)} = {toml_value(item)}" for key, item in value.items())
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+
+
+def _is_section(value: Any, depth: int) -> bool:
+    """Whether it reads better under a heading of its own than on one line."""
+    if isinstance(value, Mapping) and depth == 0:
+        return True
+    items = value if isinstance(value, list) else [value]
+    return all(isinstance(item, Mapping) for item in items) and len(toml_value(value)) > 80
 
 
 def _explained(path: Path, text: str, fault: str) -> str:

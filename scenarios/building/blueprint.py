@@ -1,19 +1,25 @@
 """The part of a market that no seed changes, and the draw of the rest."""
 
 import copy
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from agents.policies.settings import ProviderSettings
+from agents.pricing.core.arrays import Floats
 from agents.pricing.core.network import Network
 from scenarios.building.events import demand_response, disturbances
+from scenarios.building.size import check_disturbances
 from scenarios.building.supply.solar import solar_forecast
 from scenarios.building.walk_ins import WalkInModel
 from scenarios.clock import Calendar, Clock
 from scenarios.demand.sources import Demand, with_errors
 from scenarios.notes import Notes
 from scenarios.settings.schema import Settings
+from simulator.billing import Rate
 from simulator.market.inputs import Market, Units
+
+_OF_NETWORK = {"menu", "billing", "horizon", "closure", "tariff"}
 
 
 @dataclass(eq=False)
@@ -24,22 +30,26 @@ class Blueprint:
     demand: Demand
     walk_ins: WalkInModel | None
     notes: Notes
+    rates: Mapping[str, Rate] = field(default_factory=dict)  # by meter
+    tariff_prices: Floats | None = None  # [station, period]
+    today_prices: Floats | None = None
+    foreseen_periods: int | None = None
 
     def __post_init__(self) -> None:
+        check_disturbances(self.settings, self.network)
         self.events = demand_response(self.settings.grid.events, self.clock, self.network.periods)
         self.disturbances = disturbances(self.settings, self.clock, self.network.stations)
         self.resolved: dict[str, Any] = self.settings.model_dump(mode="json")
 
     def market(self, seed: int) -> Market:
         settings, clock, network = self.settings, self.clock, self.network
-        of_network = {"menu", "billing", "horizon", "closure"}
         solar_error = settings.solar.forecast_error
         return Market(
             name=str(settings.name),
             network=network.window(0, network.periods),
             customers=self.demand.customers(seed),
             forecast=with_errors(self.demand.forecast(seed), settings.forecast, seed),
-            provider=ProviderSettings(**settings.provider.model_dump(exclude=of_network)),
+            provider=self._provider(),
             regular_periods=clock.periods,
             horizon=settings.provider.horizon or clock.periods,
             start=clock.starts(1)[0] if isinstance(clock, Calendar) else None,
@@ -48,10 +58,20 @@ class Blueprint:
             competitor_price=settings.competitor.price,
             disturbances=self.disturbances,
             walk_ins=self.walk_ins.draw(seed) if self.walk_ins else None,
+            rates=self.rates,
+            foreseen_periods=self.foreseen_periods,
             units=Units(**settings.units.model_dump()),
             settings=copy.deepcopy(self.resolved) | {"seed": seed},
             assumptions=tuple(self.notes.assumptions),
             warnings=tuple(dict.fromkeys(self.notes.warnings)),
+        )
+
+    def _provider(self) -> ProviderSettings:
+        given = self.settings.provider.model_dump(exclude=_OF_NETWORK)
+        is_charged = not self.network.rated_meters >= set(self.network.meters or [""])
+        given["k"] *= self.settings.utility.peak_scale * is_charged
+        return ProviderSettings(
+            **given, tariff_prices=self.tariff_prices, today_prices=self.today_prices
         )
 
 

@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from agents.policies.view import DemandResponse
 from scenarios.building.names import StationNumbers
 from scenarios.clock import Clock
-from scenarios.notes import SettingError, counted
+from scenarios.notes import Notes, SettingError, counted
 from scenarios.settings.schema import Settings
 from scenarios.settings.supply import Event, Spell
 from simulator.market.inputs import Disturbances, Outage
 
 MAX_OCCURRENCES = 100_000
+MAX_OPEN_EVENTS = 5_000_000  # periods in which an event is known and not over, for all events
+MAX_DAYS_AFTER = 7
 
 
 def demand_response(
@@ -30,7 +32,24 @@ def demand_response(
         )
         for i, start, end in _occurrences(events, clock, "grid.events")
     ]
+    if sum(event.end - event.announced for event in found) > MAX_OPEN_EVENTS:
+        raise SettingError(
+            f"grid.events are announced or under way for over {MAX_OPEN_EVENTS:,} periods in all. "
+            "Give fewer or shorter events, or fewer notice_hours."
+        )
     return tuple(sorted(found, key=lambda event: event.start))
+
+
+def events_end(events: Sequence[Event], clock: Clock, notes: Notes) -> int:
+    """How many periods the run must have for its events to be judged."""
+    ends = {i: end for i, _, end in _occurrences(events, clock, "grid.events")}
+    latest = clock.minute(clock.days + MAX_DAYS_AFTER)
+    for i in (i for i, end in ends.items() if end > latest):
+        notes.warnings.append(
+            f"grid.events.{i} ends over {MAX_DAYS_AFTER} days after the run's last. "
+            "It is judged until then."
+        )
+    return math.ceil(min(max(ends.values(), default=0), latest) / clock.period_minutes)
 
 
 def disturbances(settings: Settings, clock: Clock, stations: Sequence[str]) -> Disturbances:

@@ -9,23 +9,31 @@ import numpy as np
 
 from agents.errors import InputError, suggest
 from agents.pricing import Instance, read_instance
+from agents.pricing.core.arrays import Floats
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 from scenarios.building.blueprint import Blueprint, filled
-from scenarios.building.supply.equipment import equip
+from scenarios.building.supply.equipment import equip, idle_equipment
+from scenarios.building.tariffs import given_tariff, period_prices
 from scenarios.building.walk_ins import walk_in_model
-from scenarios.clock import Clock
+from scenarios.clock import DEFAULT_START, Calendar, Clock
 from scenarios.data_files import DataFiles
 from scenarios.demand.sources import GivenDemand
 from scenarios.notes import Notes, counted
-from scenarios.settings.relevance import check_relevance_to_instance
+from scenarios.settings.relevance import (
+    idle_keys,
+    idle_under_policy,
+    refuse_conflicts_with_instance,
+)
 from scenarios.settings.schema import Settings
+from scenarios.settings.utility import UtilitySettings
 
 
 def instance_blueprint(
     settings: Settings, files: DataFiles, name: str, history: Sequence[str]
 ) -> Blueprint:
-    notes = Notes(warnings=check_relevance_to_instance(settings))
+    refuse_conflicts_with_instance(settings)
+    notes, given = Notes(policy_warnings=idle_under_policy(settings)), settings
     today = files.read("the instance", name, read_instance)
     past = [
         _past_day(day, files.read("history", day, read_instance), today, notes) for day in history
@@ -43,9 +51,12 @@ def instance_blueprint(
         choice_rule=settings.demand.choice_rule,
     )
     equip(network.supply, settings, clock, network.stations)
+    network = _metered(network, settings.utility)
+    notes.warnings[:0] = idle_keys(given, [], idle_equipment(network.supply, given, []))
     demand = GivenDemand(today.customers, past, counted(len(past), "past day"))
     walk_ins = walk_in_model(settings, clock, network)
     blueprint = Blueprint(settings, clock, network, demand, walk_ins, notes)
+    blueprint.tariff_prices = _tariff_prices(settings, files, network, notes)
     blueprint.resolved |= {
         "period_minutes": clock.period_minutes,
         "days": clock.days,
@@ -53,6 +64,25 @@ def instance_blueprint(
         "history": [Path(day).name for day in history],
     }
     return blueprint
+
+
+def _metered(network: Network, utility: UtilitySettings) -> Network:
+    meters = {"network": (), "station": network.stations}.get(str(utility.meters), network.meters)
+    charges = (replace(c, price=c.price * utility.peak_scale) for c in network.peak_charges)
+    return replace(network, meters=meters, peak_charges=tuple(charges))
+
+
+def _tariff_prices(
+    settings: Settings, files: DataFiles, network: Network, notes: Notes
+) -> Floats | None:
+    if (name := settings.provider.tariff) is None:
+        return None
+    notes.assumptions.append(
+        f"An instance has no dates, so {name} is read from Monday {DEFAULT_START} at 00:00."
+    )
+    calendar = Calendar(network.periods, network.period_minutes, DEFAULT_START, "UTC")
+    tariff = given_tariff(settings, files, calendar, notes)
+    return period_prices(tariff, name, network, calendar, notes)
 
 
 def _defaults(instance: Instance, past_days: int) -> dict[str, Any]:

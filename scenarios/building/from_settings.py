@@ -1,30 +1,32 @@
 """The blueprint of a scenario file."""
 
-import datetime
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from agents.pricing.core.arrays import Floats
 from agents.pricing.core.network import Network, Supply
-from scenarios.building import customers, stations
+from scenarios.building import customers, size, stations
 from scenarios.building.blueprint import Blueprint, filled
 from scenarios.building.customer_table import tabled_demand
+from scenarios.building.events import events_end
+from scenarios.building.supply import utility
 from scenarios.building.supply.energy_cost import energy_cost
-from scenarios.building.supply.equipment import equip, equip_singly
+from scenarios.building.supply.equipment import equip, equip_singly, idle_equipment
 from scenarios.building.supply.solar import solar_energy
+from scenarios.building.tariffs import given_tariff, period_prices
 from scenarios.building.walk_ins import walk_in_model, walk_in_overrun
-from scenarios.clock import Calendar
+from scenarios.clock import DEFAULT_START, Calendar
 from scenarios.data_files import DataFiles
 from scenarios.demand.charge_log import ChargeLog
 from scenarios.demand.sources import Demand
-from scenarios.notes import Notes, SettingError, spanned
-from scenarios.settings.fields import MAX_SLOTS
-from scenarios.settings.relevance import check_relevance
+from scenarios.notes import Notes, spanned
+from scenarios.settings.relevance import Idle, idle_keys, idle_under_policy, refuse_conflicts
 from scenarios.settings.schema import DEFAULT_MENU, Settings
 from scenarios.settings.supply import Station
 
-DEFAULT_START = datetime.date(2025, 6, 2)
+RESTS_ON_DEFAULTS = "The costs are defaults"
 
 
 class Town(NamedTuple):
@@ -32,31 +34,43 @@ class Town(NamedTuple):
     demand: Demand
 
 
-def scenario_blueprint(settings: Settings, files: DataFiles) -> Blueprint:
-    notes = Notes(warnings=check_relevance(settings))
+def scenario_blueprint(given: Settings, files: DataFiles) -> Blueprint:
+    refuse_conflicts(given)
+    notes, settings = Notes(), given
     log = customers.log_of(settings, files, notes)
     calendar = _calendar(settings, log, notes)
     town = _town(settings, log, files, calendar, notes)
-    periods = max(town.demand.last_end, calendar.periods + walk_in_overrun(settings))
-    _check_size(len(town.stations), periods)
+    overrun = walk_in_overrun(settings)
+    foreseen = max(calendar.periods + overrun, events_end(settings.grid.events, calendar, notes))
+    periods = max(town.demand.last_end, foreseen)
+    size.check_slots(len(town.stations), periods)
     if settings.provider.menu is None:
         notes.assumptions.append(f"Prices are {spanned(DEFAULT_MENU)} per kWh (provider.menu).")
-    cost, currency = energy_cost(settings, files, calendar, periods, notes)
-    plugs = stations.plugs_of(town.stations, settings.stations, log, calendar, notes)
-    settings = _resolved(settings, calendar, len(town.stations), currency)
-    network = Network(
-        stations=tuple(station.id for station in town.stations),
-        spots=np.repeat(plugs[:, None], periods, axis=1),
-        menu=np.array(settings.provider.menu),
-        energy_cost=cost,
-        billing=calendar.billing(str(settings.provider.billing), periods),
-        supply=_supply(settings, town.stations, files, calendar, periods, notes),
-        period_minutes=settings.period_minutes,
-        closure=bool(settings.provider.closure),
-        choice_rule=settings.demand.choice_rule,
+    metering = utility.metering_of(settings.utility, town.stations, files, calendar, notes)
+    cost = np.zeros(periods)
+    if not metering.is_all_rated:
+        cost = energy_cost(settings, files, calendar, periods, notes)
+    tariff = given_tariff(settings, files, calendar, notes)
+    settings = _resolved(settings, calendar, len(town.stations), metering, notes)
+    if total := getattr(town.demand, "total", 0):  # a table's customers are bounded by its size
+        size.check_drawn_customers(settings, total, calendar)
+    network = _network(settings, town.stations, cost, log, files, calendar, notes)
+    network = utility.with_rates(network, metering, town.demand, calendar, notes)
+    utility.hidden_peaks(metering, settings.period_minutes, log is not None, notes)
+    idle = _idle(given, town.stations, network, metering, calendar)
+    notes.warnings[:0] = idle_keys(given, town.stations, idle)
+    notes.policy_warnings = idle_under_policy(given)
+    _note_unfilled(given, metering, notes)
+    return Blueprint(
+        settings,
+        calendar,
+        network,
+        town.demand,
+        walk_in_model(settings, calendar, network),
+        notes,
+        rates=metering.rates,
+        tariff_prices=period_prices(tariff, str(given.provider.tariff), network, calendar, notes),
     )
-    walk_ins = walk_in_model(settings, calendar, network)
-    return Blueprint(settings, calendar, network, town.demand, walk_ins, notes)
 
 
 def _calendar(settings: Settings, log: ChargeLog | None, notes: Notes) -> Calendar:
@@ -78,7 +92,7 @@ def _town(
         count = own.count or customers.enough_stations(
             settings, own.plugs or stations.DEFAULT_PLUGS
         )
-        _check_size(count, calendar.periods)
+        size.check_slots(count, calendar.periods)
         found, layout = stations.made_up_stations(own, count)
         return Town(found, customers.modelled_demand(settings, calendar, layout))
     demand: Demand
@@ -94,40 +108,78 @@ def _town(
     return Town(found, demand)
 
 
-def _supply(
+def _network(
     settings: Settings,
     found: list[Station],
+    cost: Floats,
+    log: ChargeLog | None,
     files: DataFiles,
     calendar: Calendar,
-    periods: int,
     notes: Notes,
-) -> Supply:
-    solar = solar_energy(settings.solar, found, files, calendar, periods, notes)
+) -> Network:
+    names, periods = tuple(station.id for station in found), len(cost)
+    plugs = stations.plugs_of(found, settings.stations, log, calendar, notes)
+    solar = solar_energy(settings, found, files, calendar, periods, notes)
     supply = replace(Supply.grid_only(len(found), periods), solar=np.round(solar, 6))
-    equip(supply, settings, calendar, [station.id for station in found])
-    equip_singly(supply, found)
-    return supply
+    equip(supply, settings, calendar, names)
+    equip_singly(supply, settings.battery, found, notes)
+    return Network(
+        stations=names,
+        spots=np.repeat(plugs[:, None], periods, axis=1),
+        menu=np.array(settings.provider.menu),
+        energy_cost=cost,
+        billing=calendar.billing(str(settings.provider.billing), periods),
+        supply=supply,
+        period_minutes=settings.period_minutes,
+        closure=bool(settings.provider.closure),
+        choice_rule=settings.demand.choice_rule,
+    )
 
 
-def _resolved(settings: Settings, calendar: Calendar, count: int, currency: str) -> Settings:
+def _resolved(
+    settings: Settings, calendar: Calendar, count: int, metering: utility.Metering, notes: Notes
+) -> Settings:
+    if len(currencies := sorted(set(notes.currencies.values()))) > 1:
+        sources = ", ".join(f"{name} in {money}" for name, money in notes.currencies.items())
+        notes.warnings.append(f"The files differ in their money: {sources}. Nothing is converted.")
     return filled(
         settings,
         {
             "timezone": calendar.zone,
             "start": calendar.start,
-            "units.money": currency,
+            "units.money": currencies[0] if len(currencies) == 1 else "",
             "stations.count": count,
             "provider.menu": list(DEFAULT_MENU),
-            "provider.billing": "day",
+            "provider.billing": "month" if metering.is_all_rated else "day",
             "provider.horizon": calendar.periods_per_day,
             "provider.closure": True,
         },
     )
 
 
-def _check_size(count: int, periods: int) -> None:
-    if count * periods > MAX_SLOTS:
-        raise SettingError(
-            f"{count:,} stations over {periods:,} periods are over the limit of {MAX_SLOTS:,} "
-            "slots. Give fewer stations or days, or a larger period_minutes."
-        )
+def _idle(
+    given: Settings,
+    found: list[Station],
+    network: Network,
+    metering: utility.Metering,
+    calendar: Calendar,
+) -> Idle:
+    """The keys that do nothing with these stations, on these days."""
+    yield from idle_equipment(network.supply, given, found)
+    if metering.is_all_rated:
+        why = "while every meter has a rate (utility.rate)"
+        yield "energy", given.energy.model_fields_set, why
+        yield "provider", ("k", "billing") if given.provider.k else ["billing"], why
+        yield "utility", ["demand_minutes"], why
+    if not any(map(calendar.is_weekend, range(min(calendar.days, 7)))):
+        yield "demand", ["weekend_factor"], "without a Saturday or a Sunday (start, days)"
+
+
+def _note_unfilled(given: Settings, metering: utility.Metering, notes: Notes) -> None:
+    """With a log, the user is taken for an operator, who knows these costs."""
+    if not (metering.rates or "k" in given.provider.model_fields_set):
+        notes.unfilled["provider.k"] = "The peak costs nothing (provider.k or [utility])."
+    costs = [notes.unfilled[key] for key in ("energy.price", "provider.k") if key in notes.unfilled]
+    if given.demand.log and costs:
+        notes.assumptions[:] = [line for line in notes.assumptions if line not in costs]
+        notes.assumptions.append(f"{RESTS_ON_DEFAULTS}; fill in your own. {' '.join(costs)}")

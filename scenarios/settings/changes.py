@@ -1,13 +1,14 @@
 """Read and change settings by their dotted keys."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from agents.errors import InputError, suggest
-from scenarios.settings.checking import declared_keys, plain, unknown_key
+from agents.files import plain
+from scenarios.settings.checking import declared_keys, unknown_key
 from scenarios.settings.schema import RIVALS, Settings
 
-PATH_KEYS = [
+_PATH_KEYS = [
     dotted.split(".")
     for dotted, field in declared_keys(Settings)
     if field.json_schema_extra["unit"] in ("path", "paths")
@@ -34,6 +35,24 @@ def changed(given: Mapping[str, Any], changes: Mapping[str, Any], source: str) -
                     if rival != place and changes.get(f"{section}.{rival}") is None:
                         table.pop(rival, None)
     return result
+
+
+def file_names(given: Any) -> Iterator[tuple[Any, Any]]:
+    """Each table or list that holds a file's name, and the name's place in it."""
+
+    def found(holder: Any, parts: list[str]) -> Iterator[tuple[Any, Any]]:
+        if isinstance(holder, list):
+            places: Any = range(len(holder)) if parts[0] == "N" else ()
+        else:
+            places = parts[:1] if isinstance(holder, dict) and parts[0] in holder else ()
+        for place in places:
+            if isinstance(holder[place], str) and holder[place] and len(parts) == 1:
+                yield holder, place
+            elif len(parts) > 1 or parts != ["N"]:
+                yield from found(holder[place], parts[1:] or ["N"])
+
+    for parts in _PATH_KEYS:
+        yield from found(given, parts)
 
 
 def value_at(resolved: Mapping[str, Any], dotted: str, source: str) -> Any:

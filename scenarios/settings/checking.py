@@ -1,16 +1,13 @@
 """Check settings against their declarations, and say what is wrong in a user's terms."""
 
-import os
 import reprlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar, get_args, get_origin
 
-import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from agents.errors import InputError, suggest
-
-MAX_NESTING = 8
+from agents.files import plain
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -43,21 +40,6 @@ def checked(model: type[Model], given: Mapping[str, Any], source: str) -> Model:
         # A misspelt key often causes the other faults, so it is named first.
         faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
         raise InputError(f"{source}: {_explained(model, faults[0])}") from None
-
-
-def plain(value: Any, source: str, depth: int = 0) -> Any:
-    """A copy made of what TOML holds, so that tuples, paths and NumPy's values are welcome."""
-    if depth > MAX_NESTING:
-        raise InputError(f"{source}: is nested more than {MAX_NESTING} deep. No setting is.")
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {name: plain(item, source, depth + 1) for name, item in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [plain(item, source, depth + 1) for item in value]
-    if isinstance(value, int) and value.bit_length() > 1000:
-        raise InputError(f"{source}: holds a number with hundreds of digits. Shorten it.")
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def declared_keys(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -1,5 +1,6 @@
 """A whole scenario file."""
 
+import re
 import zoneinfo
 from typing import Annotated, Literal, Self
 
@@ -20,6 +21,7 @@ from scenarios.settings.supply import (
     Spell,
     StationSettings,
 )
+from scenarios.settings.utility import UtilitySettings
 from simulator.market.inputs import Disturbances, Outage
 
 FORMAT = "dpev-scenario/1"
@@ -37,7 +39,7 @@ def _zone(name: str) -> str:
 
 
 def _method(name: str) -> str:
-    if name not in METHODS:
+    if name not in METHODS and ":" not in name:
         raise ValueError(suggest(name, METHODS))
     return name
 
@@ -46,6 +48,15 @@ def _policy(name: str) -> str:
     if name not in POLICIES and ":" not in name:
         raise ValueError(suggest(name, POLICIES))
     return name
+
+
+def _code(pattern: str, form: str) -> AfterValidator:
+    def checked(text: str) -> str:
+        if not re.fullmatch(pattern, text.upper()):
+            raise ValueError(f"Give {form}")
+        return text.upper()
+
+    return AfterValidator(checked)
 
 
 class Provider(Section):
@@ -65,7 +76,7 @@ class Provider(Section):
     policy: Annotated[f.Name, AfterValidator(_policy)] = key(
         ProviderSettings.policy,
         "",
-        "`dpev`, `myopic`, `day-ahead`, `flat`, `time-of-use`, `static` or `hindsight`.",
+        ", ".join(f"`{name}`" for name in POLICIES) + ".",
     )
     information: Literal["declared", "posted"] = key(
         ProviderSettings.information,
@@ -80,6 +91,7 @@ class Provider(Section):
     )
     effort: float = key(ProviderSettings.effort, "", "How hard the search tries.", gt=0, le=1e4)
     solver: f.Name | None = key(None, "", "The MILP solver for `exact` and the paper's methods.")
+    threads: f.Whole = key(ProviderSettings.threads, "", "For each search.", ge=1, le=1024)
     samples: f.Whole | None = key(
         None, "", "Forecast samples in each re-solve. Unset: the policy chooses.", ge=1, le=1000
     )
@@ -88,6 +100,12 @@ class Provider(Section):
     )
     hourly_prices: f.HourlyAmounts | None = key(
         None, "money per kWh", "24 prices for `time-of-use`. Unset: the best on the forecast."
+    )
+    tariff: f.Name | None = key(None, "path", "A tariff file, for the policy `tariff`.")
+    pricing: Literal["start", "running"] = key(
+        ProviderSettings.pricing,
+        "",
+        "For fixed tariffs: the price at a charge's `start` holds, or the `running` one.",
     )
 
 
@@ -132,6 +150,18 @@ class UnitSettings(Section):
     power: str = key("kW", "", "A label for power. Nothing is converted.", max_length=20)
 
 
+class OcpiSettings(Section):
+    country: Annotated[str, _code("[A-Z]{2}", "two letters, such as DE")] | None = key(
+        None, "ISO 3166", "The operator's country, for the OCPI file of `dpev recommend`."
+    )
+    party: Annotated[f.Name, _code("[A-Z0-9]{3}", "three letters or digits")] | None = key(
+        None, "", "The operator's three letters or digits."
+    )
+    currency: Annotated[str, _code("[A-Z]{3}", "three letters, such as EUR")] | None = key(
+        None, "ISO 4217", "Unset: `units.money`, if that is such a code."
+    )
+
+
 class Settings(Section):
     format: Literal["dpev-scenario/1"] = key(FORMAT, "", "The version of the format.")
     name: f.Name | None = key(None, "", "The title of results. Unset: the file's name.")
@@ -149,6 +179,7 @@ class Settings(Section):
     demand: DemandSettings = Field({})  # type: ignore[assignment]
     forecast: ForecastSettings = Field({})  # type: ignore[assignment]
     energy: EnergySettings = Field({})  # type: ignore[assignment]
+    utility: UtilitySettings = Field({})  # type: ignore[assignment]
     provider: Provider = Field({})  # type: ignore[assignment]
     competitor: Competitor = Field({})  # type: ignore[assignment]
     disturbances: DisturbanceSettings = Field({})  # type: ignore[assignment]
@@ -156,6 +187,7 @@ class Settings(Section):
     battery: BatterySettings = Field({})  # type: ignore[assignment]
     solar: SolarSettings = Field({})  # type: ignore[assignment]
     grid: GridSettings = Field({})  # type: ignore[assignment]
+    ocpi: OcpiSettings = Field({})  # type: ignore[assignment]
 
     @model_validator(mode="after")
     def _has_one_source_of_each(self) -> Self:

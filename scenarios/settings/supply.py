@@ -10,11 +10,12 @@ from scenarios.settings.demand import FromFile, FromTimedFile
 from scenarios.settings.fields import Section, key
 
 
-class Battery(Section):
+class BatterySettings(Section):
     energy: f.Amount = key(0, "kWh", "Its capacity; 0 is no battery.")
     power: f.Amount | None = key(None, "kW", "The most in or out. Unset: full in two hours.")
     efficiency: float = key(0.9, "share", "Round trip; the loss falls on charging.", gt=0, le=1)
     initial: f.Amount = key(0, "kWh", "Its charge at the start, and the least at the end.")
+    stations: list[f.Name] | None = key(None, "ids", "The stations that have one. Unset: all.")
 
     @model_validator(mode="after")
     def _holds_its_charge(self) -> Self:
@@ -23,8 +24,11 @@ class Battery(Section):
         return self
 
 
-class BatterySettings(Battery):
-    stations: list[f.Name] | None = key(None, "ids", "The stations that have one. Unset: all.")
+class StationBattery(Section):
+    energy: f.Amount | None = key(None, "kWh", "Overrides `battery.energy`.")
+    power: f.Amount | None = key(None, "kW", "Overrides `battery.power`.")
+    efficiency: float | None = key(None, "share", "Overrides `battery.efficiency`.", gt=0, le=1)
+    initial: f.Amount | None = key(None, "kWh", "Overrides `battery.initial`.")
 
 
 class Station(Section):
@@ -35,7 +39,9 @@ class Station(Section):
     popularity: f.Amount | None = key(None, "weight", "Its draw of first choices. Unset: 1.")
     limit: f.Amount | None = key(None, "kW", "Overrides `grid.station_limit`.")
     solar_kw: f.Amount | None = key(None, "kW", "Overrides `solar.peak_kw`.")
-    battery: Battery | None = None
+    meter: f.Name | None = key(None, "", "Stations with the same name here share a meter.")
+    rate: f.Name | None = key(None, "path", "Overrides `utility.rate` at its meter.")
+    battery: StationBattery | None = None
 
     @model_validator(mode="after")
     def _has_both_coordinates(self) -> Self:

@@ -10,7 +10,7 @@ from typing import Any
 from agents.errors import InputError
 from scenarios.scenario import Origin, Scenario
 from scenarios.scenario_file import check_runs_no_code
-from scenarios.settings.changes import PATH_KEYS, changed
+from scenarios.settings.changes import changed
 from scenarios.starter.template import TEMPLATE, rendered
 
 _MADE_UP = {"stations": {"count": 12, "plugs": 4}, "demand": {"customers": 500}}
@@ -26,10 +26,8 @@ def write_starter(path: Path, changes: Mapping[str, Any]) -> tuple[Path, Scenari
     given = _settings(changes, str(path))
     check_runs_no_code(path, given)
     scenario = Scenario(Origin(str(path), path.stem, Path.cwd()), given, {})
+    given = scenario.given(path.parent)
     given.setdefault("start", datetime.date.fromisoformat(scenario.setting("start")))
-    for section, key in PATH_KEYS:
-        if key in given.get(section, {}):
-            given[section][key] = _seen_from(path.parent, given[section][key])
     _create(path, rendered(given))
     return path, scenario
 
@@ -42,17 +40,6 @@ def _settings(changes: Mapping[str, Any], source: str) -> dict[str, Any]:
         for section, keys in _MADE_UP.items():
             given[section] |= keys
     return changed(given, changes, source)
-
-
-def _seen_from(folder: Path, name: Any) -> Any:
-    """A relative path stays relative, so that a scenario and its data can move together."""
-    if isinstance(name, list):
-        return [_seen_from(folder, each) for each in name]
-    path = Path(os.path.expanduser(name))
-    real, home = path.parent.resolve() / path.name, folder.resolve()
-    if real.anchor != home.anchor or (path.is_absolute() and not real.is_relative_to(home)):
-        return real.as_posix()
-    return Path(os.path.relpath(real, home)).as_posix()
 
 
 def _create(path: Path, text: str) -> None:

@@ -1,12 +1,12 @@
 """Put settings into the commented template."""
 
-import datetime
-import json
 import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+from scenarios.scenario_file import toml_key, toml_value
 
 TEMPLATE = Path(__file__).with_name("template.txt").read_text("utf-8")
 
@@ -29,7 +29,7 @@ def rendered(given: Mapping[str, Any]) -> str:
 def _filled(text: str, keys: dict[str, Any]) -> str:
     body = text.rstrip("\n")
     lines = [_line(line, keys) for line in body.split("\n")]
-    lines += [f"{_key(key)} = {_value(value)}" for key, value in keys.items()]
+    lines += [f"{toml_key(key)} = {toml_value(value)}" for key, value in keys.items()]
     return "\n".join(lines) + text[len(body) :]
 
 
@@ -43,19 +43,5 @@ def _line(line: str, keys: dict[str, Any]) -> str:
         return line if found["off"] else f"# {line}"
     value = keys.pop(key)
     if value != tomllib.loads(f"value = {text}")["value"]:
-        text = _value(value)
+        text = toml_value(value)
     return f"{key} = {text}{found['comment'] or ''}"
-
-
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(k)} = {_value(v)}" for k, v in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    if isinstance(value, datetime.date):
-        return value.isoformat()
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")

@@ -101,7 +101,7 @@ def _month(
     """The month's columns of both tables."""
     power = load.power[:, month.intervals]
     firsts, demand = _windows(power, starts, rate.demand_minutes)
-    peak, share = demand.max(axis=1), month.covered if rate.prorated else 1.0
+    peak, share = demand.max(axis=1), rate.share_of(month)
     which = {"meter": load.meters, "month": month.label}
     peaks = []
     for charge in rate.demand_charges:

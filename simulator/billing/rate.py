@@ -81,6 +81,16 @@ class Rate:
     currency: str = ""
     warnings: tuple[str, ...] = ()
 
+    @property
+    def has_tiers(self) -> bool:
+        """Whether any price depends on the amount."""
+        every = (*self.energy_tiers, *(charge.tiers for charge in self.demand_charges))
+        return any(len(tiers) > 1 for tiers in every)
+
+    def share_of(self, month: "Month") -> float:
+        """The part of a month's charges that is paid."""
+        return month.covered if self.prorated else 1.0
+
     def with_peaks_scaled(self, factor: float) -> Self:
         """A copy with every price per kW multiplied by `factor`."""
         charges = (

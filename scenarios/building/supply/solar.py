@@ -6,12 +6,13 @@ import numpy as np
 
 from agents.pricing.core.arrays import Floats
 from scenarios.building.names import StationNumbers
-from scenarios.building.supply.series import over_run
+from scenarios.building.supply.series import Resample, continued, over_run
 from scenarios.clock import Calendar, Clock
 from scenarios.data_files import DataFiles
 from scenarios.notes import Notes
 from scenarios.settings.demand import FILE_OPTIONS
-from scenarios.settings.supply import SolarSettings, Station
+from scenarios.settings.schema import Settings
+from scenarios.settings.supply import Station
 from simulator.market.inputs import random_stream
 
 _READER_OPTIONS = {*FILE_OPTIONS, "date_order", "unit"}
@@ -19,7 +20,7 @@ _SAMPLES = 6  # of the sun's height within a period
 
 
 def solar_energy(
-    solar: SolarSettings,
+    settings: Settings,
     stations: Sequence[Station],
     files: DataFiles,
     calendar: Calendar,
@@ -27,6 +28,7 @@ def solar_energy(
     notes: Notes,
 ) -> Floats:
     """[station, period], in kWh."""
+    solar = settings.solar
     chosen = StationNumbers([each.id for each in stations]).some(solar.stations, "solar.stations")
     size = np.zeros(len(stations))  # NaN: as large as the file's own panels
     size[chosen] = (np.nan if solar.file else 0) if solar.peak_kw is None else solar.peak_kw
@@ -34,7 +36,7 @@ def solar_energy(
         if station.solar_kw is not None:
             size[s] = station.solar_kw
     if solar.file is not None:
-        return _from_file(solar, solar.file, size, files, calendar, periods, notes)
+        return _from_file(settings, solar.file, size, files, calendar, periods, notes)
     if size.any():
         notes.assumptions.append(
             f"Solar output is {solar.clearness:.0%} of a clear sky's at latitude "
@@ -66,7 +68,7 @@ def solar_forecast(real: Floats, error: float, clock: Clock, seed: int) -> Float
 
 
 def _from_file(
-    solar: SolarSettings,
+    settings: Settings,
     name: str,
     size: Floats,
     files: DataFiles,
@@ -76,12 +78,18 @@ def _from_file(
 ) -> Floats:
     from scenarios.readers import read_solar
 
+    solar = settings.solar
     options = solar.model_dump(include=_READER_OPTIONS)
     zone = solar.timezone or calendar.zone
     profile = files.read("solar.file", name, read_solar, timezone=zone, **options)
     notes.warnings += profile.warnings
-    energy = over_run(profile.energy_kwh, name, solar.fill_gaps, calendar, periods, notes)
+    kwh: Resample = profile.energy_kwh
+    if settings.demand.fit and not (profile.is_modelled or solar.fill_gaps):
+        kwh = continued(kwh, profile.series.span, name, calendar, notes)
+    energy = over_run(kwh, name, solar.fill_gaps, calendar, periods, notes)
     own_size = solar.file_peak_kw or profile.peak_kw
+    if solar.file_peak_kw and not (size > 0).any():
+        notes.warnings.append("solar.file_peak_kw has no effect without solar.peak_kw.")
     if (size > 0).any() and not solar.file_peak_kw:
         notes.assumptions.append(
             f"{name} is scaled as the output of {own_size:,.6g} kW of panels: the size that it "

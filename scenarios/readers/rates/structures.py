@@ -66,7 +66,7 @@ def _tiers(record: Record, given: Any, place: str) -> tuple[Tier, ...]:
     is_list = isinstance(given, list) and all(isinstance(tier, dict) for tier in given)
     if not is_list or not 0 < len(given) <= MAX_TIERS:
         raise record.error(
-            f'{place} is {quoted(given)}. List its tiers with their prices, as in [{{"rate": 0.1}}].'
+            f'{place} is {quoted(given)}. List its tiers and prices, as in [{{"rate": 0.1}}].'
         )
     tiers = [_tier(record, record.named(tier), f"{place}[{t}]") for t, tier in enumerate(given)]
     for t, (low, high) in enumerate(pairwise(tiers)):

@@ -64,7 +64,9 @@ def read_rate(path: str | os.PathLike[str]) -> Rate:
             "has no prices: energyratestructure is missing, or all 0. Download the rate with "
             'detail=full, or add them, as in "energyratestructure": [[{"rate": 0.1}]].'
         )
-    fixed = _amounts(record, "fixedchargefirstmeter", "fixedchargeunits", month="fixedmonthlycharge")
+    fixed = _amounts(
+        record, "fixedchargefirstmeter", "fixedchargeunits", month="fixedmonthlycharge"
+    )
     least = _amounts(
         record, "mincharge", "minchargeunits", month="minmonthlycharge", year="annualmincharge"
     )
@@ -103,7 +105,9 @@ def _monthly_charges(record: Record) -> Iterator[DemandCharge]:
 
 def _time_of_use_charges(record: Record) -> Iterator[DemandCharge]:
     structure = _demand_structure(record, "demandratestructure", "demandrateunit")
-    if structure or any(_is_set(record, f"demand{days}schedule") for days in ("weekday", "weekend")):
+    if structure or any(
+        _is_set(record, f"demand{days}schedule") for days in ("weekday", "weekend")
+    ):
         period = read_schedule(record, "demand", len(structure))
         for p, tiers in enumerate(structure):
             if _has_prices((tiers,)) and p in period:

@@ -121,7 +121,7 @@ def test_a_station_overrides_what_all_have(tmp_path):
     assert supply.battery_energy.tolist() == [40, 8]
     assert supply.battery_power.tolist() == [20, 1]
     assert supply.battery_efficiency.tolist() == [0.9, 0.5]
-    assert supply.battery_initial.tolist() == supply.battery_final.tolist() == [10, 0]
+    assert supply.battery_initial.tolist() == supply.battery_final.tolist() == [10, 8]
     assert supply.station_limit[:, 3].tolist() == [50, 20]
     assert supply.solar.any(axis=1).tolist() == [False, True]
     assert (supply.grid_limit[3], supply.background[3]) == (90, 3)
