@@ -1,79 +1,97 @@
 """`search`: simulated annealing on prices, which stops on effort and not on the clock."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from agents.pricing.core.arrays import Ints
 from agents.pricing.core.choice import COMPETITOR
+from agents.pricing.core.customers import Customers
 from agents.pricing.core.deadline import Deadline
+from agents.pricing.core.network import Network, Supply
 from agents.pricing.core.problem import CLOSED, Attempt, Options, Plan, Problem
-from agents.pricing.files.reading import parse_instance
-from agents.pricing.search.annealing import Annealer
-from agents.pricing.search.crossover import crossed
-from agents.pricing.verify import verify, within_limits
+from agents.pricing.core.threads import in_threads
+from agents.pricing.search.annealing import Annealer, Round
+from agents.pricing.search.layout import Layout
+from agents.pricing.search.pool import Found, Pool, judged
 
 MOVES_PER_CUSTOMER = 2000
 SMALL_PROBLEM_MOVES = 1_000_000  # a small problem gets up to 8 times its share, within this
 FEWEST_SWEEPS = 16
-MOST_ROUNDS = 40
-FRESH_SHARE = 0.4  # of the rounds; the rest start from the best plan
-PEAK_SHIFTS = (0.0, 0.6, -0.6, 0.3, -0.3, 1.0, -1.0)
+SWEEPS_PER_ROUND = 170  # fewer where there are few offers, and more once the rounds run out
+MOST_ROUNDS = 50  # at the default effort
+FRESH_SHARE = 0.4  # of the rounds; the rest start from a good plan
+ROUNDS_AT_ONCE, FEWEST_CUSTOMERS_AT_ONCE = 4, 2000
+LEAST_EFFORT_TO_RECOMBINE, MOST_OFFERS_TO_RECOMBINE = 0.5, 100
 
 
 def solve_search(problem: Problem, options: Options) -> Attempt:
     deadline = Deadline(options.time_limit)
-    annealer = Annealer(problem, options.seed)
-    sweeps, rounds = _budget(problem, annealer, options.effort)
-    nobody = np.full(len(problem.customers), COMPETITOR)
-    given = None if options.start is None else Plan(options.start, nobody)
-    best, most = None, -np.inf
-    for index in range(rounds):
-        start = given if best is None or index < FRESH_SHARE * rounds else best
-        plan = annealer.run(sweeps, deadline, start, PEAK_SHIFTS[index % len(PEAK_SHIFTS)])
-        plan, objective = _completed(problem, plan)
-        found = [(best, most), (plan, objective)]
-        if best is not None and plan is not None:
-            base, other = (best, plan) if most >= objective else (plan, best)
-            found.append(_completed(problem, crossed(problem, base, other)))
-        best, most = max(found, key=lambda candidate: candidate[1])
-        if deadline.passed:
-            break
-    if problem.network.closure and (best is None or most < 0):
-        plan, objective = _completed(problem, Plan(np.full(problem.offers, CLOSED), nobody))
-        if objective > most:
-            best = plan
-    return Attempt(best)
+    layout = Layout(problem)
+    pool = Pool(layout, options.seed)
+    prices = _run_rounds(layout, pool, options, deadline)
+    if problem.network.closure and (pool.best is None or pool.best.objective < 0):
+        nobody = np.full(len(problem.customers), COMPETITOR)
+        pool.add(judged(layout, Plan(np.full(problem.offers, CLOSED), nobody)))
+    if pool.best is not None and prices and _recombines(problem, options):
+        pool.add(judged(layout, _recombined(problem, pool.best.plan, prices, deadline)))
+    return Attempt(None if pool.best is None else pool.best.plan)
 
 
-def _budget(problem: Problem, annealer: Annealer, effort: float) -> tuple[int, int]:
-    """The sweeps in a round, and the number of rounds."""
-    customers = float(problem.weight.sum())
-    share = MOVES_PER_CUSTOMER * customers
+def _run_rounds(layout: Layout, pool: Pool, options: Options, deadline: Deadline) -> list[Ints]:
+    """Add each round's plan to the pool. Returns their prices."""
+    sweeps, rounds, at_once = _budget(layout, options.effort)
+    annealer, prices = Annealer(layout, sweeps, options.start), []
+
+    def run(job: Round) -> Found | None:
+        if deadline.passed and job is not jobs[0]:
+            return None
+        return judged(layout, *annealer.run(job, deadline))
+
+    try:
+        for first in range(0, rounds, at_once):
+            jobs = [pool.next_round(fresh=first < FRESH_SHARE * rounds) for _ in range(at_once)]
+            for found in filter(None, in_threads(run, jobs, options.threads)):
+                pool.add(found)
+                prices.append(found.plan.price)
+            if deadline.passed:
+                break
+    finally:
+        annealer.stopped = True
+    return prices
+
+
+def _budget(layout: Layout, effort: float) -> tuple[int, int, int]:
+    """The sweeps in a round, the number of rounds, and how many begin from the same pool."""
+    problem = layout.problem
+    share = MOVES_PER_CUSTOMER * float(problem.weight.sum())
     moves = effort * max(share, min(SMALL_PROBLEM_MOVES, 8 * share))
-    sweeps = max(FEWEST_SWEEPS, moves / annealer.moves)
-    # Picking among rounds by the forecast's objective would add its noise to today's prices.
-    rounds = 1 if annealer.pooled else sweeps / (20 + 150 * min(1, customers / 100))
-    rounds = int(np.clip(rounds, 1, MOST_ROUNDS))
-    return round(sweeps / rounds), rounds
+    sweeps = max(FEWEST_SWEEPS, moves / layout.moves_per_sweep)
+    enough = min(SWEEPS_PER_ROUND, 20 + 2 * problem.offers)
+    rounds = int(np.clip(sweeps / enough, 1, max(1, MOST_ROUNDS * effort**0.5)))
+    at_once = 1
+    if len(problem.customers) >= FEWEST_CUSTOMERS_AT_ONCE and rounds > 1:
+        at_once = ROUNDS_AT_ONCE if rounds > ROUNDS_AT_ONCE + 2 else 2
+        rounds = at_once * round(rounds / at_once)
+    return round(sweeps / rounds), rounds, at_once
 
 
-def _completed(problem: Problem, plan: Plan | None) -> tuple[Plan | None, float]:
-    """The plan with the best dispatch for its load, and its objective."""
-    if plan is None:
-        return None, -np.inf
-    network = problem.network
-    drawn = problem.usage(plan.choice)[1]
-    if network.supply.needs_dispatch:
-        from agents.pricing.milp.dispatch import best_dispatch
+def _recombines(problem: Problem, options: Options) -> bool:
+    """Batteries tie a small network's periods into one knapsack, which annealing packs badly."""
+    return (
+        problem.network.supply.battery_energy.any()
+        and problem.offers <= MOST_OFFERS_TO_RECOMBINE
+        and options.effort >= LEAST_EFFORT_TO_RECOMBINE
+    )
 
-        dispatch = best_dispatch(network, drawn, problem.peak_cost, problem.peak_paid)
-        if dispatch is None:
-            return None, -np.inf
-        plan = replace(plan, dispatch=dispatch)
-    elif not within_limits(network, drawn):
-        return None, -np.inf
-    return plan, verify(problem, plan).objective
+
+def _recombined(problem: Problem, best: Plan, prices: list[Ints], deadline: Deadline) -> Plan:
+    """The best plan found in which each offer has a price that some round gave it."""
+    from agents.pricing.milp.restricted import best_within, prices_of
+
+    allowed = prices_of(problem, best)
+    allowed[np.arange(problem.offers), prices] = True
+    return best_within(problem, best, allowed, deadline)
 
 
 def warm_up(options: Options) -> None:
@@ -82,7 +100,8 @@ def warm_up(options: Options) -> None:
 
 @cache
 def _compile() -> None:
-    customer = {"id": "u", "budget": 1, "choices": [["s", 0]]}
-    content = {"format": "dpev-instance/1", "periods": 1, "prices": [1], "energy_cost": [0]}
-    content |= {"stations": [{"id": "s", "spots": 1}], "customers": [customer]}
-    solve_search(parse_instance(content, "warm-up").problem(), Options(effort=1e-2))
+    one = np.ones((1, 1), np.int64)
+    network = Network(("s",), one, np.ones(1), np.zeros(1), one[0] - 1, Supply.grid_only(1, 1))
+    record = {"id": "u", "budget": 1, "inconvenience": 0, "energy": 1, "duration": 1}
+    customers = Customers.from_records([{**record, "choices": [("s", 0)]}], network.stations)
+    solve_search(Problem.build(network, customers), Options(effort=4e-3))

@@ -1,67 +1,79 @@
-"""How temperature and penalties change over a round. The kernel makes one sweep for each row."""
+"""How temperature and penalties change over a round. The kernel makes one sweep for each row.
 
-from dataclasses import dataclass
-from typing import Any
+All are measured in what a typical charge earns.
+"""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-ROW = np.dtype(
-    [(name, "f8") for name in ("temperature", "plug_stiffness", "load_stiffness", "wall", "rate")]
-    + [("moves_target", "i4"), ("remembers", "i4")]
-)
+from agents.pricing.search.kernels.costs import WALL
+from agents.pricing.search.kernels.state import SWEEP
+from agents.pricing.search.kernels.sweeps import CHOOSE, CLOSE
+
 TIGHT_SHARE = 0.1  # the end of a round, in which penalties rise steeply
 WARM_PROGRESS = 0.5  # where a round joins the schedule when it starts from a good plan
+_FROZEN = 1e-9
 
 
-@dataclass(frozen=True)
-class Scale:
-    """Temperatures and penalties are measured in these, so units and sizes make no difference."""
+class Temper(NamedTuple):
+    """Multiples of the usual temperature, and of the usual stiffness of the load's penalties."""
 
-    worth: float  # what a typical charge earns
-    draw: float  # the energy that it draws in a period
-    crowd: float  # how many customers want a typical period
-    grain: float  # the energy that every load is a multiple of, or 0
+    heat: float
+    firmness: float
 
 
-def cooling(scale: Scale, sweeps: int, *, warm: bool, pooled: bool) -> Any:
-    """`pooled` is for a problem with forecast customers, whose penalties stay soft for longer."""
+# Rounds of one temper keep ending in the same plan where slots are crowded or meters small.
+TEMPERS = (Temper(1, 1), Temper(1, 3), Temper(1, 1), Temper(1.7, 1), Temper(1.7, 3))
+
+
+@lru_cache(maxsize=16)
+def cooling(sweeps: int, temper: Temper, *, warm: bool) -> Any:
     done = np.linspace(0, 1, sweeps)
-    progress = np.linspace(WARM_PROGRESS if warm and not pooled else 0, 1, sweeps)
+    progress = np.linspace(WARM_PROGRESS if warm else 0, 1, sweeps)
     tightness = np.maximum(done - 1 + TIGHT_SHARE, 0) / TIGHT_SHARE
 
     def ramp(first: float, last: float) -> Any:
-        return scale.worth * first * (last / first) ** progress
+        return first * (last / first) ** progress
 
-    rows = np.zeros(sweeps, ROW)
-    rows["temperature"] = ramp(0.25, 0.035)
-    rows["plug_stiffness"] = (ramp(0.15, 0.4) if pooled else ramp(0.25, 3)) * 10**tightness
-    rows["load_stiffness"] = ramp(1 / scale.crowd, 0.7 / scale.crowd**0.5) * 8**tightness
-    rows["load_stiffness"] /= scale.draw**2
+    rows = np.zeros(sweeps, SWEEP)
+    rows["temperature"] = temper.heat * ramp(0.25, 0.035)
+    rows["plug_stiffness"] = ramp(0.25, 3) * 10**tightness
+    # A row's stiffness is this over the number of charges in it, to the power `crowding`.
+    rows["load_stiffness"] = temper.firmness * ramp(1, 0.7) * 8**tightness
+    rows["crowding"] = 1 - progress / 2
     # Values are learnt fast at first, and fast throughout when there are few sweeps to learn in.
     rows["rate"] = np.maximum(np.clip(8 / sweeps, 0.05, 0.5), 1 / (2 + np.arange(sweeps)))
-    # A target that must be rounded to whole charges is fixed early, so that prices can adapt.
-    rows["moves_target"] = done <= (0.8 if not scale.grain else 0.7 if pooled else 0.5)
-    rows["remembers"] = not pooled
     return rows
 
 
-def settling(scale: Scale, sweeps: int) -> Any:
-    """For the present customers alone, against fixed values of what the forecast wants.
-
-    The stiffness says how fast those values rise as the present customers take more.
-    """
-    progress = np.linspace(0, 1, sweeps)
-    rows = np.zeros(sweeps, ROW)
-    rows["temperature"] = scale.worth * 0.14 * 0.03**progress
-    rows["wall"] = scale.worth * 0.4 * 12**progress
-    rows["plug_stiffness"] = scale.worth * 0.27
-    rows["load_stiffness"] = scale.worth * 3 / scale.crowd / scale.draw**2
-    return rows
+def choosing() -> Any:
+    """Let every customer answer the prices."""
+    return _walled(1, WALL, _FROZEN, task=CHOOSE, at_peaks=True)
 
 
-def recovering(scale: Scale, sweeps: int) -> Any:
+def repairing(sweeps: int) -> Any:
+    """A low wall, so that an overload goes by the cheapest move and not the first."""
+    return _walled(sweeps, 1.5, 0.01)
+
+
+def closing() -> Any:
+    return _walled(1, WALL, _FROZEN, task=CLOSE)
+
+
+def descending(sweeps: int) -> Any:
+    """Whatever peak is left has to be paid for, so use it."""
+    return _walled(sweeps, WALL, _FROZEN, at_peaks=True)
+
+
+def recovering(sweeps: int) -> Any:
     """From a valid but poor plan, through valid plans only."""
-    rows = np.zeros(sweeps, ROW)
-    rows["temperature"] = scale.worth * np.geomspace(0.4, 0.01, sweeps)
-    rows["wall"], rows["remembers"] = scale.worth * 1e7, True
+    return _walled(sweeps, WALL, 0.4 * 0.025 ** np.linspace(0, 1, sweeps))
+
+
+def _walled(sweeps: int, wall: float, temperature: Any, **fields: int) -> Any:
+    rows = np.zeros(sweeps, SWEEP)
+    for name, value in {"wall": wall, "temperature": temperature, **fields}.items():
+        rows[name] = value
     return rows

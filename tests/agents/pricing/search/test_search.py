@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from agents.pricing import solve
+from agents.pricing import search, solve
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
-from agents.pricing.search.annealing import Annealer
-from agents.pricing.search.crossover import crossed
+from agents.pricing.search.annealing import Annealer, Round
+from agents.pricing.search.layout import Layout
+from agents.pricing.search.pool import crossed
+from agents.pricing.search.schedule import TEMPERS
 from agents.pricing.verify import verify
 from scenarios import generate
 from tests.agents.pricing.oracle import brute_force
@@ -15,7 +17,7 @@ from tests.agents.pricing.strategies import problems
 
 
 @settings(max_examples=60)
-@given(problems())
+@given(problems() | problems(meters=True) | problems(supply=True, meters=True, weights=True))
 def test_it_finds_the_optimum_of_a_tiny_problem_without_claiming_so(problem):
     found, oracle = solve_problem(problem, "search", Options()), brute_force(problem)
     assert found.status == ("unknown" if oracle.status == "infeasible" else "feasible")
@@ -40,12 +42,24 @@ def test_it_builds_on_a_good_start():
 
 
 @pytest.mark.parametrize("k", [0, 150])
-def test_a_cross_is_valid_and_never_worse_than_its_base(k):
+def test_a_cross_is_valid_and_better_than_its_base(k):
     gains = []
     for seed in range(10):
         problem = generate(120, "city", seed, energy=[1, 3], duration=[1, 2]).problem(k)
-        annealer = Annealer(problem, seed)
-        base, other = (annealer.run(30, Deadline(), None, 0) for _ in range(2))
-        mixed = verify(problem, crossed(problem, base, other))
-        gains.append(mixed.objective - verify(problem, base).objective)
-    assert min(gains) >= -1e-6 and np.mean(gains) > 0
+        layout = Layout(problem)
+        jobs = (Round(2 * seed + index, TEMPERS[0]) for index in range(2))
+        base, other = (Annealer(layout, 30).run(job, Deadline())[0] for job in jobs)
+        if (mixed := crossed(layout, base, other)) is not None:
+            gains.append(verify(problem, mixed).objective - verify(problem, base).objective)
+    assert len(gains) >= 5 and min(gains) > 0
+
+
+def test_the_number_of_threads_changes_nothing(monkeypatch):
+    monkeypatch.setattr(search, "FEWEST_CUSTOMERS_AT_ONCE", 0)
+    problem = generate(300, "city", 2).problem(100)
+    alone, together = (
+        search.solve_search(problem, Options(effort=0.5, threads=threads)).plan
+        for threads in (1, 3)
+    )
+    assert np.array_equal(alone.price, together.price)
+    assert np.array_equal(alone.choice, together.choice)
