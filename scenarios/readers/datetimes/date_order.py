@@ -26,7 +26,7 @@ _ENOUGH = 3  # pieces of evidence for a repair
 
 class Dates(NamedTuple):
     column: int
-    stamps: DateFields
+    fields: DateFields
 
 
 def checked_order(source: object, order: str | None) -> str | None:
@@ -50,10 +50,10 @@ def settle_days(
     `order` is the user's and `usual` the publisher's. A `continuous` series skips no days.
     """
     day_first = False
-    if any(stamps.is_open.any() for _, stamps in dates):
+    if any(fields.needs_order.any() for _, fields in dates):
         day_first = _order(table, dates, order, usual, continuous) == "dmy"
-    days = [stamps.days(stamps.is_open & day_first) for _, stamps in dates]
-    if order == "ymd" or (order and all(s.is_open[s.year > 0].all() for _, s in dates)):
+    days = [fields.days(fields.needs_order & day_first) for _, fields in dates]
+    if order == "ymd" or (order and all(s.needs_order[s.year > 0].all() for _, s in dates)):
         return days  # the user has said how these dates are written
     return _repaired(table, dates, days, day_first)
 
@@ -62,11 +62,11 @@ def _order(
     table: Table, dates: Sequence[Dates], given: str | None, usual: str | None, continuous: bool
 ) -> str:
     proofs = {
-        "dmy": [s.is_open & (s.month > 12) & (s.month <= 31) & (s.day <= 12) for _, s in dates],
-        "mdy": [s.is_open & (s.day > 12) & (s.day <= 31) & (s.month <= 12) for _, s in dates],
+        "dmy": [s.needs_order & (s.month > 12) & (s.month <= 31) & (s.day <= 12) for _, s in dates],
+        "mdy": [s.needs_order & (s.day > 12) & (s.day <= 31) & (s.month <= 12) for _, s in dates],
     }
     votes = {order: sum(int(rows.sum()) for rows in found) for order, found in proofs.items()}
-    if given is None and any("short year" in stamps.forms for _, stamps in dates):
+    if given is None and any("short year" in fields.forms for _, fields in dates):
         table.warn(f"took the last two digits of a date as its year. See {setting('date_order')}.")
     if given not in _WORDS and not any(votes.values()):
         return _order_without_proof(table, dates, usual, continuous)
@@ -87,15 +87,15 @@ def _order(
 def _order_without_proof(
     table: Table, dates: Sequence[Dates], usual: str | None, continuous: bool
 ) -> str:
-    column, stamps = next((d for d in dates if _two_ways(d.stamps).any()), dates[0])
+    column, fields = next((d for d in dates if _two_ways(d.fields).any()), dates[0])
     header = table.headers[column].lower()
     if stated := re.search(r"(dd|tt|jj)\W?mm|(mm)\W?dd", header):
         return "mdy" if stated[2] else "dmy"
-    if usual or "slashes" not in stamps.forms or not _two_ways(stamps).any():
+    if usual or "slashes" not in fields.forms or not _two_ways(fields).any():
         return usual or "dmy"  # nobody writes the month first with dots
     leaps = {}
     for order in _WORDS:
-        days = [s.days(s.is_open & (order == "dmy")) for _, s in dates]
+        days = [s.days(s.needs_order & (order == "dmy")) for _, s in dates]
         is_dense = continuous and len(np.unique(days[0])) < len(table)
         leaps[order] = _long_stays(days) + (_leaps(np.unique(days[0])) if is_dense else 0)
     best, worst = sorted(leaps, key=lambda order: leaps[order])
@@ -107,14 +107,14 @@ def _order_without_proof(
         return best
     raise table.fault(
         column,
-        int(_two_ways(stamps).argmax()),
+        int(_two_ways(fields).argmax()),
         "is ambiguous: it may be day first or month first, and no date in the file settles it. "
         f"Set {setting('date_order')} to dmy or mdy.",
     )
 
 
-def _two_ways(stamps: DateFields) -> np.ndarray:
-    return stamps.is_open & (stamps.day != stamps.month)
+def _two_ways(fields: DateFields) -> np.ndarray:
+    return fields.needs_order & (fields.day != fields.month)
 
 
 def _leaps(days: Floats) -> int:
@@ -132,16 +132,17 @@ def _repaired(
 
     The dates after the 12th are then the only sure ones, and the others are judged by them.
     """
-    stamps = dates[0].stamps
+    fields = dates[0].fields
     doubtful = [(np.maximum(s.day, s.month) <= 12) & (s.day != s.month) for _, s in dates]
-    sure = days[0][np.maximum(stamps.day, stamps.month) > 12]
+    sure = days[0][np.maximum(fields.day, fields.month) > 12]
     if not doubtful[0].any():
         return days
     as_written = _oddities(days, doubtful[0], sure)
     if max(as_written) < _ENOUGH:
         return days
     swapped = [
-        s.days((s.is_open & day_first) ^ rows) for (_, s), rows in zip(dates, doubtful, strict=True)
+        s.days((s.needs_order & day_first) ^ rows)
+        for (_, s), rows in zip(dates, doubtful, strict=True)
     ]
     pairs = list(zip(as_written, _oddities(swapped, doubtful[0], sure), strict=True))
     is_better = any(old >= _ENOUGH and 4 * new <= old for old, new in pairs)

@@ -39,10 +39,10 @@ def read_durations(table: Table, column: int, unit: str | None, stays: Floats) -
         values = read_numbers(table, column).values
         stated = time_unit_in(unit or header)
         return values * SECONDS[stated or _likely_unit(table, column, values, stays)]
-    shapes = CellFormats(table.text(column))
-    seconds = np.full(shapes.count, np.nan)
+    formats = CellFormats(table.text(column))
+    seconds = np.full(formats.count, np.nan)
     minutes_first = re.search(r"(?<![h:_])[(\[ _]mm[:_]ss", header.lower())
-    for group in shapes.groups(lambda shape: _CLOCK.fullmatch(shape) or _SPELT.fullmatch(shape)):
+    for group in formats.groups(lambda form: _CLOCK.fullmatch(form) or _SPELT.fullmatch(form)):
         parts = [group.decimal(part, f"{part}_part") * SECONDS[part] for part in _PARTS]
         total = np.sum(parts, axis=0)
         if minutes_first and group.match.re is _CLOCK and not group["seconds"]:
@@ -54,7 +54,7 @@ def read_durations(table: Table, column: int, unit: str | None, stays: Floats) -
 def _likely_unit(table: Table, column: int, values: Floats, stays: Floats) -> str:
     both = (values > 0) & (stays > 0)
     if both.any():
-        ratio = np.median(stays[both] / values[both])
+        ratio = np.quantile(stays[both] / values[both], 0.25)  # a car may charge for part of a stay
         return min(SECONDS, key=lambda unit: abs(np.log(ratio / SECONDS[unit])))
     positive = values[values > 0]
     median = float(np.median(positive)) if len(positive) else 0.0

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from agents.pricing.core.arrays import Bools, Floats
 from scenarios.readers.datetimes.zones import DAY, HOUR, offset_of
-from scenarios.readers.values.formats import CellFormats, Group
+from scenarios.readers.values.formats import CellFormats, FormatGroup
 
 FIRST_YEAR, LAST_YEAR = 1990, 2099  # other years are placeholders or slips
 
@@ -60,12 +60,12 @@ _MONTH_STARTS = (
 
 @dataclass
 class DateFields:
-    """Where `is_open`, as in 05/06/2024, `month` and `day` are just the first and second field."""
+    """Where `needs_order`, as in 05/06/2024, `month` and `day` are the first and second field."""
 
     year: np.ndarray  # 0 without a date
     month: np.ndarray
     day: np.ndarray
-    is_open: Bools
+    needs_order: Bools
     clock: Floats  # seconds since midnight; NaN without a time
     offset: Floats  # seconds east of UTC; NaN without a zone
     missing: Bools
@@ -87,24 +87,24 @@ def parse_datetimes(
     texts: pa.Array, home: str | None = None, year_first: bool = False
 ) -> DateFields:
     """`home` is the local zone, if known, and `year_first` is for dates like 24-05-06."""
-    shapes = CellFormats(texts)
-    year, month, day = (np.zeros(shapes.count, np.int16) for _ in range(3))
-    clock, offset = (np.full(shapes.count, np.nan) for _ in range(2))
-    stamps = DateFields(year, month, day, year > 0, clock, offset, shapes.missing)
-    for group in shapes.groups(_form):
+    formats = CellFormats(texts)
+    year, month, day = (np.zeros(formats.count, np.int16) for _ in range(3))
+    clock, offset = (np.full(formats.count, np.nan) for _ in range(2))
+    fields = DateFields(year, month, day, year > 0, clock, offset, formats.missing)
+    for group in formats.groups(_form):
         if group["serial"] or group["epoch"]:
-            _fill_from_number(stamps, group)
+            _fill_from_number(fields, group)
         elif not group["zone"] or not np.isnan(offset_of(group["zone"], home)):
-            _fill_date(stamps, group, year_first)
-            _fill_time(stamps, group, home)
-    return stamps
+            _fill_date(fields, group, year_first)
+            _fill_time(fields, group, home)
+    return fields
 
 
-def _form(shape: str) -> re.Match[str] | None:
-    return next(filter(None, (form.fullmatch(shape) for form in _FORMS)), None)
+def _form(form: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.fullmatch(form) for pattern in _FORMS)), None)
 
 
-def _fill_date(stamps: DateFields, group: Group, year_first: bool) -> None:
+def _fill_date(fields: DateFields, group: FormatGroup, year_first: bool) -> None:
     if not group["year"]:
         return
     year, month, day = (group.whole(name) for name in ("year", "month", "day"))
@@ -114,16 +114,16 @@ def _fill_date(stamps: DateFields, group: Group, year_first: bool) -> None:
     if short and year_first and group["mark"]:
         year, month, day = month, day, year
     elif group["mark"]:
-        stamps.is_open[group.rows] = True
-        stamps.forms.add("dots" if group["mark"] == "." else "slashes")
-        stamps.forms |= {"short year"} if short else set()
+        fields.needs_order[group.rows] = True
+        fields.forms.add("dots" if group["mark"] == "." else "slashes")
+        fields.forms |= {"short year"} if short else set()
     # 0014 is 2014 as some programs write it, but 0001 and 70 stand for no date.
     year[(year < 69) & (year > (-1 if short else 1))] += 2000
-    stamps.year[group.rows] = np.maximum(year, 1)
-    stamps.month[group.rows], stamps.day[group.rows] = month, day
+    fields.year[group.rows] = np.maximum(year, 1)
+    fields.month[group.rows], fields.day[group.rows] = month, day
 
 
-def _fill_time(stamps: DateFields, group: Group, home: str | None) -> None:
+def _fill_time(fields: DateFields, group: FormatGroup, home: str | None) -> None:
     if not group["hour"]:
         return
     hour, minute, second = (group.whole(name) for name in ("hour", "minute", "second"))
@@ -133,32 +133,32 @@ def _fill_time(stamps: DateFields, group: Group, home: str | None) -> None:
         hour = hour % 12 + 12 * (group["half"] == "p")
     clock = hour * HOUR + minute * 60 + second
     clock[wrong | (clock > DAY)] = np.inf  # not NaN, which would pass for midnight
-    stamps.clock[group.rows] = clock
+    fields.clock[group.rows] = clock
     if group["east"]:
         offset = group.whole("zone_hour") * HOUR + group.whole("zone_minute") * 60
-        stamps.clock[group.rows] = np.where(offset > 14 * HOUR, np.inf, clock)
-        stamps.offset[group.rows] = offset if group["east"] == "+" else -offset
+        fields.clock[group.rows] = np.where(offset > 14 * HOUR, np.inf, clock)
+        fields.offset[group.rows] = offset if group["east"] == "+" else -offset
     elif group["zone"]:
-        stamps.offset[group.rows] = offset_of(group["zone"], home)
-        stamps.zone_names.add(group["zone"])
+        fields.offset[group.rows] = offset_of(group["zone"], home)
+        fields.zone_names.add(group["zone"])
 
 
-def _fill_from_number(stamps: DateFields, group: Group) -> None:
-    stamps.forms.add("number")
+def _fill_from_number(fields: DateFields, group: FormatGroup) -> None:
+    fields.forms.add("number")
     if len(group["serial"]) == 1:  # a spreadsheet's time of day
         share = group.decimal("serial", "fraction")
-        stamps.clock[group.rows] = np.where(share <= 1, np.round(share * DAY), np.inf)
+        fields.clock[group.rows] = np.where(share <= 1, np.round(share * DAY), np.inf)
         return
     if group["serial"]:
         seconds = np.round((group.decimal("serial", "fraction") - _SERIAL_1970) * DAY)
     else:
         seconds = group.whole("epoch")
         seconds[seconds > _LAST_EPOCH] = 0
-        stamps.offset[group.rows] = 0
+        fields.offset[group.rows] = 0
     days = (seconds // DAY).astype(np.int64).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     years, month = np.divmod(months.astype(np.int64), 12)
-    stamps.year[group.rows], stamps.month[group.rows] = years + 1970, month + 1
-    stamps.day[group.rows] = (days - months).astype(np.int64) + 1
+    fields.year[group.rows], fields.month[group.rows] = years + 1970, month + 1
+    fields.day[group.rows] = (days - months).astype(np.int64) + 1
     if group["epoch"] or group["fraction"]:
-        stamps.clock[group.rows] = seconds % DAY
+        fields.clock[group.rows] = seconds % DAY

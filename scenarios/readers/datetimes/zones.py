@@ -86,12 +86,12 @@ def is_full_name(name: str) -> bool:
 @functools.cache
 def short_names(zone: str) -> dict[str, float]:
     """A zone's names in winter and in summer, with their seconds east of UTC."""
-    moments = (datetime.datetime(2024, month, 15, tzinfo=zone_named(zone)) for month in (1, 7))
+    samples = (datetime.datetime(2024, month, 15, tzinfo=zone_named(zone)) for month in (1, 7))
     return {
-        (moment.tzname() or "").lower(): (
-            moment.utcoffset() or datetime.timedelta()
+        (sample.tzname() or "").lower(): (
+            sample.utcoffset() or datetime.timedelta()
         ).total_seconds()
-        for moment in moments
+        for sample in samples
     }
 
 
@@ -124,8 +124,19 @@ def zone_in_header(header: str) -> str | None:
     return next((_ZONES[w] for w in re.findall("[a-z]{3,}", marked) if w in _ZONES), None)
 
 
+def zone_in_titles(lines: Iterable[str]) -> str | None:
+    """From a line above or below a table, such as "All times are in UTC"."""
+    for line in lines:
+        if said := re.search(r"(?i)\b(time ?(zone|stamps)|times? (are )?in|zeitzone)\W+(.*)", line):
+            text = re.sub(r"(?i)^((are|is|in)\W+)*", "", said[4])
+            name = re.match(r"[\w/+:-]*", text)
+            if zone := zone_in_header(f"({name[0] if name else ''})"):
+                return zone
+    return None
+
+
 def instants(wall: Floats, offset: Floats, zone: str) -> Instants:
-    """Clock times at their own offset, or in `zone` where that is NaN."""
+    """RowTimes times at their own offset, or in `zone` where that is NaN."""
     local = np.isnan(offset) & ~np.isnan(wall)
     skipped = np.zeros(len(wall), np.bool_)
     if not local.any():
@@ -153,5 +164,5 @@ def _offsets(wall: np.ndarray, zone: str, summer: bool) -> Floats:
 
 
 def as_times(seconds: Floats, zone: str) -> pd.DatetimeIndex:
-    moments = pd.DatetimeIndex(seconds.astype(np.int64).astype("datetime64[s]"), tz="UTC")
-    return moments.tz_convert(zone_named(zone))
+    samples = pd.DatetimeIndex(seconds.astype(np.int64).astype("datetime64[s]"), tz="UTC")
+    return samples.tz_convert(zone_named(zone))

@@ -1,5 +1,6 @@
 """Which of a log's rows are kept, and why each of the others is not."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from agents.errors import InputError
 from agents.pricing.core.arrays import Bools, Floats, Ints
 from scenarios.notes import counted
-from scenarios.readers.datetimes.columns import NOT_A_MOMENT
+from scenarios.readers.datetimes.columns import NOT_A_DATETIME
 from scenarios.readers.logs.columns import LogColumns
 from scenarios.readers.logs.energy import MAX_KWH
 from scenarios.readers.logs.headers import LOG
@@ -19,18 +20,25 @@ from scenarios.readers.wording import setting
 _ROW_BITS = 28
 
 
-class Verdicts(NamedTuple):
+class RowSelection(NamedTuple):
     kept: Ints  # in order of start
     counts: dict[str, int]  # of the dropped rows, by reason
     rows: pd.DataFrame  # the dropped rows
 
 
-def judge_rows(
-    table: Table, roles: LogColumns, times: Times, site: Ints, energy: Floats, no_energy: Bools
-) -> Verdicts:
-    """A row is dropped for the first reason that applies."""
+def select_rows(
+    table: Table,
+    roles: LogColumns,
+    times: Times,
+    site: Ints,
+    energy: Floats,
+    no_energy: Bools,
+    void: Mapping[str, Bools],
+) -> RowSelection:
+    """A row is dropped for the first reason that applies. `void` has the format's own reasons."""
     faults = {
         "too many cells": table.overfull,
+        **void,
         "no start": times.no_start,
         "unreadable start": np.isnan(times.start),
         "no energy": no_energy,
@@ -57,7 +65,7 @@ def judge_rows(
         details = "; ".join(f"{name}: {count:,}" for name, count in counts.items())
         table.warn(f"dropped {len(dropped):,} of {counted(len(table), 'row')} ({details}).")
     listing = _listing(table, roles, dropped, pd.Index(names)[reason[dropped]])
-    return Verdicts(kept[reason[kept] < 0], counts, listing)
+    return RowSelection(kept[reason[kept] < 0], counts, listing)
 
 
 def _repeats(table: Table, kept: Ints, site: Ints, start: Floats, energy: Floats) -> Ints:
@@ -95,10 +103,10 @@ def _listing(table: Table, roles: LogColumns, rows: Ints, reasons: pd.Index) -> 
 
 
 def _nothing_kept(table: Table, roles: LogColumns, reason: str, index: int) -> InputError:
-    verdict = f"No row can be used, most of all for this reason: {reason}."
+    finding = f"No row can be used, most of all for this reason: {reason}."
     if reason == "unreadable start":
-        return table.fault(roles.start.columns[0], index, f"{NOT_A_MOMENT} {verdict}")
+        return table.fault(roles.start.columns[0], index, f"{NOT_A_DATETIME} {finding}")
     if "energy" in reason:
         fix = f"Check --column energy=HEADER and {setting('energy_unit')}."
-        return table.fault(roles.energy[-1], index, f"is not a charge's energy. {verdict} {fix}")
-    return table.error(f"see row {table.rows[index]}. {verdict} Check the columns with --column.")
+        return table.fault(roles.energy[-1], index, f"is not a charge's energy. {finding} {fix}")
+    return table.error(f"see row {table.rows[index]}. {finding} Check the columns with --column.")

@@ -1,7 +1,7 @@
 """A charging log, as the charges that it records and an account of the rows that it drops."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +13,11 @@ from scenarios.notes import counted
 from scenarios.readers.datetimes.date_order import checked_order
 from scenarios.readers.datetimes.zones import DAY, HOUR, as_times, checked_zone
 from scenarios.readers.logs.columns import ROLES, find_columns
-from scenarios.readers.logs.drops import judge_rows
-from scenarios.readers.logs.energy import read_energy
+from scenarios.readers.logs.costs import checked_cost_unit, read_costs
+from scenarios.readers.logs.drops import select_rows
+from scenarios.readers.logs.energy import read_energy, warn_of_running_total
 from scenarios.readers.logs.headers import LOG
+from scenarios.readers.logs.ocpi import Conventions, is_ocpi, ocpi_conventions
 from scenarios.readers.logs.times import read_times
 from scenarios.readers.tabular.headers import checked_roles
 from scenarios.readers.tabular.loading import Source, read_table
@@ -32,19 +34,43 @@ _ENOUGH_STAYS = 5  # for a station's own median
 
 @dataclass(frozen=True, eq=False)
 class ChargingLog:
+    """The charges that a log records, and an account of the rows that were dropped.
+
+    Attributes:
+        path: The file.
+        charges: One row for each, in order of start: `station`, `start` and `end` (local),
+            and `energy` (kWh). If the log gives them, also `cost` (of the charge, in whole money)
+            with `price` (per kWh), and `charging_minutes` (of drawing power); NaN where unknown.
+        sites: By station: `charges`, `energy` (kWh), `latitude` and `longitude`.
+        timezone: The local zone.
+        rows: The file's rows of data, whether kept or dropped.
+        dropped: The number of dropped rows by reason.
+        dropped_rows: Each one's `row`, `reason` and the cells that were read; nothing personal.
+        assumed_durations: The number of charges whose end was missing or impossible.
+        columns: The header that was read for each role.
+        warnings: What was assumed, repaired or dropped.
+        currency: The ISO code of the costs, if the file names one.
+    """
+
     path: Path
-    charges: pd.DataFrame  # station, start, end, energy (kWh); in order of start
-    sites: pd.DataFrame  # by station: charges, energy, latitude, longitude
+    charges: pd.DataFrame
+    sites: pd.DataFrame
     timezone: str
     rows: int
-    dropped: dict[str, int]  # reason to count
-    dropped_rows: pd.DataFrame  # row, reason, and the cells that were read; nothing personal
+    dropped: dict[str, int]
+    dropped_rows: pd.DataFrame
     assumed_durations: int
-    columns: dict[str, str]  # role to header
+    columns: dict[str, str]
     warnings: tuple[str, ...]
+    currency: str | None = None
 
     def summary(self) -> dict[str, Any]:
-        """What `dpev inspect log --json` prints."""
+        """The totals that `dpev inspect log --json` prints.
+
+        Returns:
+            Counts of rows and stations, `energy_kwh`, the first and last local day, and the starts
+            in each local hour.
+        """
         starts = self.charges["start"]
         return {
             "rows": self.rows,
@@ -68,24 +94,57 @@ def read_log(
     date_order: str | None = None,
     energy_unit: str | None = None,
     duration_unit: str | None = None,
+    cost_unit: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> ChargingLog:
-    """`timezone` is the local zone, and `columns` maps a role to its header."""
+    """Read a charging log as its publisher exports it.
+
+    Args:
+        path: A CSV, .xlsx, JSON or Parquet file, which may be compressed.
+        timezone: The local zone, such as "Europe/London". By default the log's own, or UTC.
+        columns: The header, or number from 1, for each role that is not recognised.
+        date_order: "dmy", "mdy" or "ymd".
+        energy_unit: "Wh", "kWh" or "MWh", in place of the header's.
+        duration_unit: "seconds", "minutes", "hours" or "days".
+        cost_unit: "cents" or "whole", for costs and prices, in place of the file's.
+        decimal: The decimal mark, "." or ",".
+        encoding: Such as "cp1251", if the text is not Unicode.
+        sheet: The name of a workbook's sheet.
+
+    Returns:
+        The log.
+
+    Raises:
+        InputError: If the file cannot be read or is ambiguous, or no row can be used.
+    """
     named, order = checked_roles(path, columns, ROLES), checked_order(path, date_order)
     timezone = None if timezone is None else checked_zone(path, timezone)
     table = read_table(path, LOG, columns=named, decimal=decimal, encoding=encoding, sheet=sheet)
     if table.overfull.mean() > 0.5:
         table.refuse_overfull()
-    roles = find_columns(table, named)
-    times = read_times(table, roles, timezone, order, duration_unit)
+    cost_scale = checked_cost_unit(table, cost_unit)
+    usual = ocpi_conventions(table) if is_ocpi(table) else Conventions(table)
+    table = usual.table
+    roles = find_columns(table, named, usual.columns)
+    times = read_times(table, roles, timezone, usual.zone, order, duration_unit)
     energy, no_energy = read_energy(table, roles.energy, energy_unit)
     site, names = read_site_names(table, roles.station, roles.charge_point)
-    verdicts = judge_rows(table, roles, times, site, energy, no_energy)
-    kept = verdicts.kept
+    selection = select_rows(table, roles, times, site, energy, no_energy, usual.void)
+    kept = selection.kept
     site, start, energy = site[kept], times.start[kept], energy[kept]
+    if len(roles.energy) == 1:
+        warn_of_running_total(table, roles.energy[0], site, energy)
     stay, assumed = _stays(table, kept, site, times.end[kept] - start, energy)
+    costs = read_costs(table, roles.money, kept, energy, cost_scale)
+    charging = times.charging[kept]
+    is_possible = (charging > 0) & (charging + 60 >= energy / MAX_KW * HOUR)
+    optional = {
+        "cost": costs.cost,
+        "price": costs.price,
+        "charging_minutes": np.where(is_possible, np.minimum(charging, stay) / 60, np.nan),
+    }
     charges = pd.DataFrame(
         {
             "station": _stations(site, names),
@@ -93,6 +152,7 @@ def read_log(
             "end": as_times(start + stay, times.zone),
             "energy": energy,
         }
+        | {name: values for name, values in optional.items() if not np.isnan(values).all()}
     )
     latitude, longitude = read_coordinates(table, roles.coordinates, times.zone)
     return ChargingLog(
@@ -101,11 +161,12 @@ def read_log(
         sites=describe_sites(charges, latitude[kept], longitude[kept]),
         timezone=times.zone,
         rows=len(table),
-        dropped=verdicts.counts,
-        dropped_rows=verdicts.rows,
+        dropped=selection.counts,
+        dropped_rows=selection.rows,
         assumed_durations=assumed,
-        columns=roles.labels(table),
+        columns=replace(roles, money=costs.columns).labels(table),
         warnings=tuple(table.warnings),
+        currency=costs.currency,
     )
 
 

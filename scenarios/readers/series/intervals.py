@@ -7,7 +7,7 @@ from agents.pricing.core.arrays import Floats
 from scenarios.notes import counted
 from scenarios.readers.datetimes.zones import HOUR, instants
 from scenarios.readers.series.stepwise import Series
-from scenarios.readers.series.times import Clock
+from scenarios.readers.series.times import RowTimes
 from scenarios.readers.tabular.table import Table
 from scenarios.readers.wording import setting
 
@@ -15,20 +15,20 @@ _SLACK = 1.15  # a day of 25 hours, or a month of 31 days, is still one step
 _RUN = 4  # equal spacings in a row that make a change of step, and not a gap
 
 
-def series_of(table: Table, clock: Clock, values: Floats, zone: str | None, what: str) -> Series:
+def series_of(table: Table, times: RowTimes, values: Floats, zone: str | None, what: str) -> Series:
     """`values` are NaN where missing. `zone` is for the times that carry none."""
     if np.isnan(values).all():
         raise table.error(
             f"has no {what} in any row. Check the column, and that the export worked."
         )
-    if zone is None and np.isnan(clock.offset).any():
+    if zone is None and np.isnan(times.offset).any():
         table.warn(f"does not name its time zone, so UTC is assumed. Set {setting('timezone')}.")
-    wall = clock.wall
-    if clock.marks_end:  # step back on the clock first: 02:00 may end an hour, yet not exist
+    wall = times.wall
+    if times.marks_end:  # step back on the clock first: 02:00 may end an hour, yet not exist
         wall = wall - _commonest(np.diff(np.unique(wall)))
-    start, skipped = _placed(wall, clock.offset, zone or "UTC")
-    start = start + clock.elapsed
-    column = clock.when.columns[-1]
+    start, skipped = _placed(wall, times.offset, zone or "UTC")
+    start = start + times.elapsed
+    column = times.source.columns[-1]
     table.refuse(
         column,
         skipped & ~np.isnan(values),
@@ -39,7 +39,7 @@ def series_of(table: Table, clock: Clock, values: Floats, zone: str | None, what
     rows = rows[np.lexsort((np.isnan(values[rows]), start[rows]))]
     rows = _without_repeats(table, column, rows, start, values, what)
     start, values = start[rows], values[rows]
-    length = _lengths(table, start, clock.length[rows])
+    length = _lengths(table, start, times.length[rows])
     known = ~np.isnan(values)
     series = Series(table.path, start[known], (start + length)[known], values[known], zone or "UTC")
     if not known.all():

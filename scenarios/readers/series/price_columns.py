@@ -126,7 +126,7 @@ def price_column(
     table: Table, name: str | None, zone: str | None, publisher: Publisher, times: frozenset[int]
 ) -> int:
     others = [column for column in range(len(table.columns)) if column not in times]
-    numeric = [c for c in others if is_numeric(table, c) and kind_of(table, c) != "moment"]
+    numeric = [c for c in others if is_numeric(table, c) and kind_of(table, c) != "datetime"]
     if name is not None:
         with_word = _with_words(table, numeric, name) if not name.isdecimal() else []
         return with_word[0] if len(with_word) == 1 else column_named(table, name, "price")

@@ -14,12 +14,12 @@ from scenarios.readers.series import price_columns
 from scenarios.readers.series.intervals import series_of
 from scenarios.readers.series.price_columns import PRICES
 from scenarios.readers.series.stepwise import Series
-from scenarios.readers.series.times import read_clock
+from scenarios.readers.series.times import read_row_times
 from scenarios.readers.tabular.headers import checked_roles
 from scenarios.readers.tabular.loading import Source, read_table
 from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.money import PriceUnit, price_unit_in
 from scenarios.readers.values.numbers import strict_numbers
-from scenarios.readers.values.units import PriceUnit, price_unit_in
 from scenarios.readers.wording import quoted, setting
 
 MAX_PER_MWH = 1e9
@@ -89,12 +89,14 @@ def read_prices(
     if zone is None and (zone := price_columns.zone_in_place_of_column(table, named)):
         del named["price"]
     table, zone = price_columns.one_market(table, zone)
-    clock = read_clock(table, named, publisher.timezone or timezone, order, publisher.date_order)
-    clock = replace(clock, marks_end=clock.marks_end or publisher.marks_end)
-    column = price_columns.price_column(table, named.get("price"), zone, publisher, clock.columns)
+    times = read_row_times(
+        table, named, publisher.timezone or timezone, order, publisher.date_order
+    )
+    times = replace(times, marks_end=times.marks_end or publisher.marks_end)
+    column = price_columns.price_column(table, named.get("price"), zone, publisher, times.columns)
     per_mwh, currency = _per_mwh(table, column, unit, publisher.unit)
-    series = series_of(table, clock, per_mwh, clock.zone or publisher.timezone or timezone, "price")
-    labels = {"start": clock.label, "price": table.headers[column] or f"column {column + 1}"}
+    series = series_of(table, times, per_mwh, times.zone or publisher.timezone or timezone, "price")
+    labels = {"start": times.label, "price": table.label(column)}
     return Prices(series, currency, labels, tuple(table.warnings))
 
 

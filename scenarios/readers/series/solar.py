@@ -17,7 +17,7 @@ from scenarios.readers.datetimes.zones import DAY, HOUR, checked_zone
 from scenarios.readers.series import times as series_times
 from scenarios.readers.series.intervals import series_of
 from scenarios.readers.series.stepwise import Series, seconds_of
-from scenarios.readers.series.times import Clock, read_clock
+from scenarios.readers.series.times import RowTimes, read_row_times
 from scenarios.readers.tabular.headers import Vocabulary, checked_roles, not_found, plain
 from scenarios.readers.tabular.loading import Source, read_table
 from scenarios.readers.tabular.table import Table
@@ -122,16 +122,16 @@ def read_solar(
     timezone = None if timezone is None else checked_zone(path, timezone)
     table = read_table(path, _SOLAR, columns=named, decimal=decimal, encoding=encoding, sheet=sheet)
     table.refuse_overfull()
-    by_parts = None if "start" in named else _clock_by_parts(table)
-    clock = by_parts or read_clock(table, named, timezone, order, None)
+    by_parts = None if "start" in named else _times_by_parts(table)
+    times = by_parts or read_row_times(table, named, timezone, order, None)
     has_year = by_parts is None or _SOLAR.find(table, "year") is not None
-    is_pvgis = bool(re.fullmatch(r"\d{8}:\d{4}", table.cell(clock.when.columns[0], 0)))
+    is_pvgis = bool(re.fullmatch(r"\d{8}:\d{4}", table.cell(times.source.columns[0], 0)))
     if is_pvgis:  # it stamps an hour with the minute at which the satellite passed
-        clock = replace(clock, wall=clock.wall // HOUR * HOUR, zone="UTC")
-    column = _output_column(table, named, clock)
+        times = replace(times, wall=times.wall // HOUR * HOUR, zone="UTC")
+    column = _output_column(table, named, times)
     values, unit = _output(table, column, unit, "w" if is_pvgis else None)
-    zone = (clock.zone or _zone_in_titles(table) or timezone) if has_year else "UTC"
-    series = series_of(table, clock, values, zone, "output")
+    zone = (times.zone or _zone_in_titles(table) or timezone) if has_year else "UTC"
+    series = series_of(table, times, values, zone, "output")
     kw = KW[unit] if unit in KW else KWH[unit] * HOUR / (series.end - series.start)
     series = replace(series, value=series.value * kw)
     if not series.value.any():
@@ -142,7 +142,7 @@ def read_solar(
         peak_kw=next(sizes, 0) or float(series.value.max()),
         is_modelled=is_pvgis or not has_year,
         has_year=has_year,
-        columns={"start": clock.label, "power" if unit in KW else "energy": table.headers[column]},
+        columns={"start": times.label, "power" if unit in KW else "energy": table.headers[column]},
         warnings=tuple(table.warnings),
     )
 
@@ -158,7 +158,7 @@ def _zone_in_titles(table: Table) -> str | None:
     return "UTC" if any("time in utc" in line.lower() for line in table.preamble) else None
 
 
-def _clock_by_parts(table: Table) -> Clock | None:
+def _times_by_parts(table: Table) -> RowTimes | None:
     """From columns for the month, the day and the hour, as PVWatts has them."""
     found = {part: _SOLAR.find(table, part) for part in ("year", "month", "day", "hour", "minute")}
     columns = {part: column for part, column in found.items() if column is not None}
@@ -180,17 +180,17 @@ def _clock_by_parts(table: Table) -> Clock | None:
         np.full(len(table), np.nan),
         " + ".join(table.headers[c] for c in columns.values()),
     )
-    when, used = DatetimeColumns(columns["day"], columns["hour"]), frozenset(columns.values())
-    return Clock(when, label, wall, unknown, np.zeros(len(table)), unknown, None, False, used)
+    source, used = DatetimeColumns(columns["day"], columns["hour"]), frozenset(columns.values())
+    return RowTimes(source, label, wall, unknown, np.zeros(len(table)), unknown, None, False, used)
 
 
-def _output_column(table: Table, named: Mapping[str, str], clock: Clock) -> int:
+def _output_column(table: Table, named: Mapping[str, str], times: RowTimes) -> int:
     for role in ("power", "energy"):
         if role in named:
             return _SOLAR.require(table, role, named)
     if (column := _SOLAR.find(table, "output")) is not None:
         return column
-    others = [c for c in range(len(table.columns)) if c not in clock.columns]
+    others = [c for c in range(len(table.columns)) if c not in times.columns]
     numeric = [column for column in others if is_numeric(table, column)]
     outputs = [column for column in numeric if not _WEATHER.search(plain(table.headers[column]))]
     if numeric and not outputs:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from agents.pricing.core.arrays import Floats
 from scenarios.readers.datetimes.columns import (
-    NOT_A_MOMENT,
+    NOT_A_DATETIME,
     DatetimeColumns,
     best_datetime_columns,
     fields_at,
@@ -44,10 +44,10 @@ _HOUR_RANGE = r"^(?P<start>\d\d?(?::\d\d)?)[\s\xa0]*[-–][\s\xa0]*(?P<end>\d\d?
 
 
 @dataclass(frozen=True)
-class Clock:
+class RowTimes:
     """Each row's time as the file's clock shows it, in seconds since 1970."""
 
-    when: DatetimeColumns
+    source: DatetimeColumns
     label: str
     wall: Floats
     offset: Floats  # NaN where the cell gives none
@@ -58,44 +58,44 @@ class Clock:
     columns: frozenset[int]
 
 
-def read_clock(
+def read_row_times(
     table: Table, named: Mapping[str, str], home: str | None, order: str | None, usual: str | None
-) -> Clock:
+) -> RowTimes:
     """`order` is the user's order of dates, and `usual` the publisher's."""
     starts, ends = _WORDS.matches(table, "start"), _WORDS.matches(table, "end")
     width = len(table.columns)
     table, range_ends = _with_ranges_split(table)
-    when = _start(table, named, starts, ends)
-    assert when.date is not None
-    stamps = fields_at(table, when, home, order)
-    whens, every = [when], [stamps]
-    marks_end = when.columns[-1] in ends
-    others = [range_ends[c] for c in when.columns if c in range_ends] + ends
+    source = _start(table, named, starts, ends)
+    assert source.date is not None
+    fields = fields_at(table, source, home, order)
+    sources, every = [source], [fields]
+    marks_end = source.columns[-1] in ends
+    others = [range_ends[c] for c in source.columns if c in range_ends] + ends
     end = (
         None
         if marks_end
-        else best_datetime_columns(table, [c for c in others if c not in when.columns])
+        else best_datetime_columns(table, [c for c in others if c not in source.columns])
     )
-    if end is not None and end.zone(table) in (None, when.zone(table)):
-        whens, every = [when, end], [stamps, fields_at(table, end, home, order)]
-    dated = [Dates(w.date, s) for w, s in zip(whens, every, strict=True) if w.date is not None]
+    if end is not None and end.zone(table) in (None, source.zone(table)):
+        sources, every = [source, end], [fields, fields_at(table, end, home, order)]
+    dated = [Dates(w.date, s) for w, s in zip(sources, every, strict=True) if w.date is not None]
     days = settle_days(table, dated, order, usual=usual, continuous=True)
-    table.refuse(when.date, np.isnan(days[0]), NOT_A_MOMENT)
-    table.refuse(when.columns[-1], np.isnan(stamps.clock), NOT_A_MOMENT)
-    wall = days[0] * DAY + stamps.clock
+    table.refuse(source.date, np.isnan(days[0]), NOT_A_DATETIME)
+    table.refuse(source.columns[-1], np.isnan(fields.clock), NOT_A_DATETIME)
+    wall = days[0] * DAY + fields.clock
     length = np.full(len(table), np.nan)
     if len(every) > 1:
-        length = every[1].clock - stamps.clock - np.nan_to_num(every[1].offset - stamps.offset)
+        length = every[1].clock - fields.clock - np.nan_to_num(every[1].offset - fields.offset)
         length = length + (days[1] - days[0]) * DAY if len(days) > 1 else length % DAY
-    elapsed, label, used = np.zeros(len(table)), when.label(table), {*when.columns, *ends}
-    hours = [c for c in _WORDS.matches(table, "hour") if c != when.date and is_numeric(table, c)]
-    if hours and when.time is None and not stamps.clock.any():
+    elapsed, label, used = np.zeros(len(table)), source.label(table), {*source.columns, *ends}
+    hours = [c for c in _WORDS.matches(table, "hour") if c != source.date and is_numeric(table, c)]
+    if hours and source.time is None and not fields.clock.any():
         clock, elapsed = _numbered_hours(table, hours[0], days[0])
-        wall, label = wall + clock, DatetimeColumns(when.date, hours[0]).label(table)
-    offset = _with_zone_column(table, stamps.offset, home)
-    zone = when.zone(table) or zone_implied(stamps.zone_names)
+        wall, label = wall + clock, DatetimeColumns(source.date, hours[0]).label(table)
+    offset = _with_zone_column(table, fields.offset, home)
+    zone = source.zone(table) or zone_implied(fields.zone_names)
     columns = frozenset(column for column in (*used, *hours) if column < width)
-    return Clock(when, label, wall, offset, elapsed, length, zone, marks_end, columns)
+    return RowTimes(source, label, wall, offset, elapsed, length, zone, marks_end, columns)
 
 
 def _with_ranges_split(table: Table) -> tuple[Table, dict[int, int]]:
@@ -123,7 +123,7 @@ def _start(
     table: Table, named: Mapping[str, str], starts: list[int], ends: list[int]
 ) -> DatetimeColumns:
     if "start" in named:
-        when: DatetimeColumns | None = named_datetime_columns(
+        source: DatetimeColumns | None = named_datetime_columns(
             table, named["start"], "start", starts
         )
     else:
@@ -133,13 +133,13 @@ def _start(
         )
         dated = [c for c in range(len(table.columns)) if kind_of(table, c, numbers=c == 0)]
         tries = (starts + ends if _is_day(table, starts) else starts, starts + dated, ends)
-        whens = (best_datetime_columns(table, candidates) for candidates in tries)
-        when = next((one for one in whens if one and one.date is not None), None)
-        if when is None and starts:
-            when = DatetimeColumns(starts[0], None)  # reading it shows which cell is at fault
-    if when is None or when.date is None:
+        sources = (best_datetime_columns(table, candidates) for candidates in tries)
+        source = next((one for one in sources if one and one.date is not None), None)
+        if source is None and starts:
+            source = DatetimeColumns(starts[0], None)  # reading it shows which cell is at fault
+    if source is None or source.date is None:
         raise not_found(table, "start", "date and time")
-    return when
+    return source
 
 
 def _is_day(table: Table, starts: list[int]) -> bool:

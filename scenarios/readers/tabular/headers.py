@@ -14,10 +14,15 @@ _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ß": "ss", "ł": "l", "đ": "d
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _WRAPPER = re.compile(r"^(fields|properties|attributes|record)\.")
 _TRAILER = re.compile(
-    r"(in|en|i)?([km]?wh|[km]wp?|h?hmm(ss)?|hms|utc|gmt|cet|cest|local(time)?|iso(8601)?"
+    r"(in|en|i)?([km]?wh|[km]wp?|(kilo)?watthours?|h?hmm(ss)?|hms|utc|gmt|cet|cest|local(time)?|iso(8601)?"
     r"|min(ute)?s?|minuten|h(ou)?rs?|sec(ond)?s?|eur|gbp|usd|periods|deg(rees)?)$"
 )
+_ARTICLES = re.compile(
+    r"(?<![a-z])(?:[ld]['’]|(?:the|of|l[aeo]s?|il|d[aeiou]s?|de[lr]|dell[ao]?|die|het|van|a[fv])"
+    r"(?=[ _'’]))"
+)
 _LONGEST = 200
+_compiled = functools.cache(re.compile)
 
 
 def plain(text: str) -> str:
@@ -30,23 +35,30 @@ def squashed(text: str) -> str:
     return re.sub(r"[\W_]", "", plain(text))
 
 
+def words_in(text: str) -> list[str]:
+    """In `plain` form, with camelCase taken apart. A currency's sign is a word."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:_LONGEST])
+    return re.findall(r"[a-z]+|[€£$¢¥₹₩]", plain(spaced))
+
+
 @functools.lru_cache(maxsize=4096)
 def _spellings(header: str) -> tuple[str, ...]:
-    """With and without what is in brackets, and without a unit or zone at the end."""
+    """With and without what is in brackets, articles, and a unit or zone at the end."""
     name = _WRAPPER.sub("", plain(header))
-    bare = squashed(_BRACKETS.sub("", name))
-    return tuple({squashed(name), bare, _TRAILER.sub("", bare)} - {""})
+    unbracketed = _BRACKETS.sub("", name)
+    bare = {squashed(unbracketed), squashed(_ARTICLES.sub("", unbracketed))}
+    return tuple({squashed(name), *bare, *(_TRAILER.sub("", one) for one in bare)} - {""})
 
 
 class Vocabulary:
     """For each role, patterns for its usual headers in `squashed` form, the likeliest first."""
 
     def __init__(self, **roles: Sequence[str]) -> None:
-        self._roles = {role: [re.compile(one) for one in ranks] for role, ranks in roles.items()}
+        self._roles = roles
 
     def rank(self, role: str, header: str) -> int | None:
         for rank, pattern in enumerate(self._roles[role]):
-            if any(map(pattern.fullmatch, _spellings(header))):
+            if any(map(_compiled(pattern).fullmatch, _spellings(header))):
                 return rank
         return None
 
@@ -76,20 +88,24 @@ class Vocabulary:
         filled = [column for column in matches if table.sample(column)]
         if not filled:
             return matches[0] if matches else None
-        chosen = filled[0]
-        rivals = [c for c in filled[1:] if plain(table.headers[c]) == plain(table.headers[chosen])]
-        if any(table.columns[column] != table.columns[chosen] for column in rivals):
-            raise table.error(
-                f"columns {chosen + 1} and {rivals[0] + 1} are both called {table.name(chosen)}. "
-                "Rename one, or give the number of the right one as its header with --column."
-            )
-        return chosen
+        refuse_namesakes(table, filled[0], filled[1:])
+        return filled[0]
 
     def require(self, table: Table, role: str, named: Mapping[str, str] | None = None) -> int:
         column = self.find(table, role, named)
         if column is None:
             raise not_found(table, role)
         return column
+
+
+def refuse_namesakes(table: Table, chosen: int, others: Sequence[int]) -> None:
+    for other in others:
+        is_namesake = plain(table.headers[other]) == plain(table.headers[chosen])
+        if is_namesake and table.columns[other] != table.columns[chosen]:
+            raise table.error(
+                f"columns {chosen + 1} and {other + 1} are both called {table.name(chosen)}. "
+                "Rename one, or give the number of the right one as its header with --column."
+            )
 
 
 def not_found(table: Table, role: str, what: str | None = None) -> InputError:

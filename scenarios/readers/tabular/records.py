@@ -20,6 +20,7 @@ from scenarios.readers.tabular.table import TEXT, Table
 Records = list[dict[str, Any]]
 
 _SPACE = re.compile(r"\s*")
+_ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+(Z|[-+][\d:]+)")
 _ENVELOPE_DEPTH = 4  # how far down the records are looked for
 _ENVELOPE_KEYS = 100
 _SAMPLE = 20
@@ -127,7 +128,21 @@ def _fields(path: Path, records: Records, depth: int = 1) -> dict[str, list[Any]
             fields |= {f"{name}.{key}": v for key, v in _fields(path, inner, depth + 1).items()}
         else:
             fields[name] = values
+            fields |= _first_time(name, values)
     return fields
+
+
+def _first_time(name: str, values: list[Any]) -> dict[str, list[Any]]:
+    """A record's own list, such as its readings, may give with a zone a time that it does not."""
+    lists = (one for one in values[:_SAMPLE] if isinstance(one, list) and one)
+    first = next((one[0] for one in lists if isinstance(one[0], dict)), {})
+    key = next((key for key, text in first.items() if _ZONED.fullmatch(cell_text(text))), None)
+    if key is None:
+        return {}
+    items = (one[0] if isinstance(one, list) and one else None for one in values)
+    return {
+        f"first of {name}": [item.get(key) if isinstance(item, dict) else None for item in items]
+    }
 
 
 def read_parquet(path: Path, data: bytes) -> Table:

@@ -104,6 +104,9 @@ class Table:
                 "or give every column a header."
             )
 
+    def label(self, column: int) -> str:
+        return self.headers[column] or f"column {column + 1}"
+
     def name(self, column: int) -> str:
         return quoted(self.headers[column]) if self.headers[column] else str(column + 1)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.pricing.core.arrays import Floats
 from scenarios.readers.tabular.table import Table
+from scenarios.readers.values.money import money_unit_in
 from scenarios.readers.values.numbers import strict_numbers
 from scenarios.readers.values.units import KW, KWH, energy_unit_in, power_unit_in
 from scenarios.readers.wording import listed
@@ -27,7 +28,7 @@ def read_amounts(table: Table, column: int, unit: str | None = None) -> Floats:
     scale = np.full(len(table), sizes.get(stated or "", 1.0))
     numbers = strict_numbers(table, column, _USUAL / scale[0] if sizes else None)
     for in_cell, rows in numbers.units.items():
-        is_money = not sizes and in_cell not in ("p", "c", "ct") and "w" not in in_cell
+        is_money = not sizes and money_unit_in(in_cell).money == 1 and "w" not in in_cell
         if in_cell.removesuffix("p") not in sizes and not is_money:
             table.refuse(column, rows, "has a unit that does not belong here. Give a plain number.")
         scale[rows] = sizes.get(in_cell.removesuffix("p"), 1.0)

@@ -1,6 +1,6 @@
-"""Group a column's cells by their shape, which is their text with every digit as 0.
+"""Group a column's cells by their format, which is their text with every digit as 0.
 
-A million dates or numbers have a handful of shapes. A regular expression reads each shape once,
+A million dates or numbers have a handful of formats. A regular expression reads each format once,
 and NumPy then picks the digits of all its cells from the places that the match gives.
 """
 
@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from agents.pricing.core.arrays import Bools, Floats, Ints
 from scenarios.readers.tabular.table import MISSING
 
-_TO_SHAPE = bytes.maketrans(
+_TO_FORMAT = bytes.maketrans(
     b"123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", b"000000000abcdefghijklmnopqrstuvwxyz"
 )
 _LONGEST = 100
@@ -23,8 +23,8 @@ _EXACT_DIGITS = 15  # a float holds any whole number this long
 
 
 @dataclass(frozen=True)
-class Group:
-    """The cells of one shape."""
+class FormatGroup:
+    """The cells of one format."""
 
     match: re.Match[str]
     rows: Ints | slice
@@ -32,7 +32,7 @@ class Group:
     data: np.ndarray
 
     def __getitem__(self, field: str) -> str:
-        """The field's shape, which is empty if the match has no such field."""
+        """The field's format, which is empty if the match has no such field."""
         return (field in self.match.re.groupindex and self.match[field]) or ""
 
     def whole(self, field: str, most: int = 300) -> Floats:
@@ -63,27 +63,27 @@ class CellFormats:
         content = data.to_pybytes() if data else b""
         self._data = np.frombuffer(content, np.uint8)
         self._starts = np.frombuffer(offsets, np.int64)[texts.offset :][: self.count]
-        buffers = [None, offsets, pa.py_buffer(content.translate(_TO_SHAPE))]
-        shapes = pa.Array.from_buffers(texts.type, self.count, buffers, offset=texts.offset)
-        encoded = shapes.dictionary_encode()
-        self._shapes: list[str] = encoded.dictionary.to_pylist()
+        buffers = [None, offsets, pa.py_buffer(content.translate(_TO_FORMAT))]
+        formats = pa.Array.from_buffers(texts.type, self.count, buffers, offset=texts.offset)
+        encoded = formats.dictionary_encode()
+        self._formats: list[str] = encoded.dictionary.to_pylist()
         self._codes = encoded.indices.to_numpy()
 
     @property
     def missing(self) -> Bools:
-        return np.array([shape in MISSING for shape in self._shapes], np.bool_)[self._codes]
+        return np.array([form in MISSING for form in self._formats], np.bool_)[self._codes]
 
-    def groups(self, read: Callable[[str], re.Match[str] | None]) -> Iterator[Group]:
-        """The cells of each shape that `read` matches."""
-        if len(self._shapes) > 1:
-            small = np.min_scalar_type(len(self._shapes))  # NumPy sorts these in linear time
+    def groups(self, read: Callable[[str], re.Match[str] | None]) -> Iterator[FormatGroup]:
+        """The cells of each format that `read` matches."""
+        if len(self._formats) > 1:
+            small = np.min_scalar_type(len(self._formats))  # NumPy sorts these in linear time
             order = np.argsort(self._codes.astype(small), kind="stable")
             bounds = np.append(0, np.bincount(self._codes).cumsum())
-        for code, shape in enumerate(self._shapes):
-            if len(shape) <= _LONGEST and (match := read(shape)):
-                one = len(self._shapes) == 1
+        for code, form in enumerate(self._formats):
+            if len(form) <= _LONGEST and (match := read(form)):
+                one = len(self._formats) == 1
                 rows = slice(None) if one else order[bounds[code] : bounds[code + 1]]
-                yield Group(match, rows, self._starts[rows], self._data)
+                yield FormatGroup(match, rows, self._starts[rows], self._data)
 
 
 def _plainer(texts: pa.Array) -> pa.Array:

@@ -8,11 +8,12 @@ import numpy as np
 
 from agents.pricing.core.arrays import Bools, Floats
 from scenarios.readers.tabular.table import Table
-from scenarios.readers.values.formats import CellFormats, Group
+from scenarios.readers.values.formats import CellFormats, FormatGroup
+from scenarios.readers.values.money import CODES
 from scenarios.readers.wording import quoted, setting
 
-_MONEY = r"[$€£¥]|eur|gbp|usd|chf|nok|sek|dkk|kr\.?"
-_UNIT = rf"[km]?w[hp]?|({_MONEY}|p|ct?)(/[km]wh)?|°"
+_MONEY = rf"[a-z]{{0,2}}\$|[€£¥₹₩]|euros?|{'|'.join(CODES)}|(kr|fr|z[lł]|kc|ft|lei)\.?"
+_UNIT = rf"[km]?w[hp]?|({_MONEY}|p|pence|c(en)?ts?|c|¢|øre|ore)( ?(/|per) ?[km]wh)?|°"
 
 
 def _pattern(point: str, group: str) -> re.Pattern[str]:
@@ -45,28 +46,28 @@ class Numbers:
 
 
 def is_numeric(table: Table, column: int) -> bool:
-    shapes = [re.sub(r"\d", "0", text.lower()) for text in table.sample(column)]
-    return 2 * sum(bool(_either(shape.replace("\u2212", "-"))) for shape in shapes) > len(shapes)
+    formats = [re.sub(r"\d", "0", text.lower()) for text in table.sample(column)]
+    return 2 * sum(bool(_either(form.replace("\u2212", "-"))) for form in formats) > len(formats)
 
 
 def read_numbers(table: Table, column: int, typical: float | None = None) -> Numbers:
     """`typical` is a usual size, which settles 1,234 if nothing else in the file does."""
-    shapes = CellFormats(table.text(column))
-    groups = list(shapes.groups(_WITH[table.decimal].fullmatch if table.decimal else _either))
+    formats = CellFormats(table.text(column))
+    groups = list(formats.groups(_WITH[table.decimal].fullmatch if table.decimal else _either))
     doubtful = [] if table.decimal else [group for group in groups if _has_two_readings(group)]
     if doubtful:
         mark = _decimal_mark(table, column, groups, doubtful, typical)
         groups = [
             _read_with(mark, group) if _has_two_readings(group) else group for group in groups
         ]
-    values = np.full(shapes.count, np.nan)
+    values = np.full(formats.count, np.nan)
     units: dict[str, Bools] = {}
     for group in groups:
         values[group.rows] = _values(group)
         if unit := group["money"] + group["unit"]:
-            units.setdefault(unit, np.zeros(shapes.count, np.bool_))[group.rows] = True
+            units.setdefault(unit, np.zeros(formats.count, np.bool_))[group.rows] = True
     values[np.isinf(values)] = np.nan
-    return Numbers(values, shapes.missing, units)
+    return Numbers(values, formats.missing, units)
 
 
 def strict_numbers(table: Table, column: int, typical: float | None = None) -> Numbers:
@@ -77,22 +78,22 @@ def strict_numbers(table: Table, column: int, typical: float | None = None) -> N
     return numbers
 
 
-def _either(shape: str) -> re.Match[str] | None:
-    return _WITH["."].fullmatch(shape) or _WITH[","].fullmatch(shape)
+def _either(form: str) -> re.Match[str] | None:
+    return _WITH["."].fullmatch(form) or _WITH[","].fullmatch(form)
 
 
-def _has_two_readings(group: Group) -> bool:
-    shape = group.match.string
+def _has_two_readings(group: FormatGroup) -> bool:
+    form = group.match.string
     marked = any(mark in group["whole"] + group["point"] for mark in ".,")
-    return marked and not group["power"] and all(way.fullmatch(shape) for way in _WITH.values())
+    return marked and not group["power"] and all(way.fullmatch(form) for way in _WITH.values())
 
 
-def _read_with(mark: str, group: Group) -> Group:
+def _read_with(mark: str, group: FormatGroup) -> FormatGroup:
     match = _WITH[mark].fullmatch(group.match.string)
-    return Group(match or group.match, group.rows, group.starts, group.data)
+    return FormatGroup(match or group.match, group.rows, group.starts, group.data)
 
 
-def _values(group: Group) -> Floats:
+def _values(group: FormatGroup) -> Floats:
     values = group.decimal("whole", "fraction")
     if group["power"]:
         power = group.whole("power") * (-1 if group["down"] == "-" else 1)
@@ -100,12 +101,17 @@ def _values(group: Group) -> Floats:
         digits = np.round(values * 10.0 ** len(group["fraction"]))
         with np.errstate(all="ignore"):
             values = np.where(shift < 0, digits / 10.0**-shift, digits * 10.0**shift)
-    negative = group["open"] or "-" in group["sign"] + group["inner"] + group["after"]
+    after = "" if group["point"] and not group["fraction"] else group["after"]  # 12,- is a whole 12
+    negative = group["open"] or "-" in group["sign"] + group["inner"] + after
     return 0 - values if negative else values
 
 
 def _decimal_mark(
-    table: Table, column: int, groups: list[Group], doubtful: list[Group], typical: float | None
+    table: Table,
+    column: int,
+    groups: list[FormatGroup],
+    doubtful: list[FormatGroup],
+    typical: float | None,
 ) -> str:
     """For cells like 1,234: by the column, then the file, then the size of the values."""
     seen = "." if "." in doubtful[0]["point"] + doubtful[0]["group"] else ","
@@ -132,7 +138,7 @@ def _decimal_mark(
     return mark
 
 
-def _proven_mark(group: Group) -> str | None:
+def _proven_mark(group: FormatGroup) -> str | None:
     if not _has_two_readings(group):
         return group["point"] or _OTHER.get(group["group"])
     mark = group["point"] or group["group"]

@@ -1,67 +1,67 @@
-"""Units of energy, power, time and price, as headers and settings spell them."""
+"""Units of energy, power and time, as headers and settings spell them."""
 
 import re
-from typing import NamedTuple
 
-from scenarios.readers.tabular.headers import plain
+from scenarios.readers.tabular.headers import plain, words_in
 
-KWH = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3}
-KW = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
+KWH = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6}
+KW = {"w": 1e-3, "kw": 1.0, "mw": 1e3, "gw": 1e6}
 SECONDS = {"milliseconds": 1e-3, "seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86400.0}
 
 _TIME_WORDS = {
     "milliseconds": r"ms|millis\w*",
-    "seconds": r"s|se[ckg]s?|se[ckg][ou]nd\w*",
-    "minutes": r"m|mn|mins?|minut\w*",
-    "hours": r"h|hrs?|hours?|std|stunden|heures?|horas?|uur|uren|timer|timmar|ore",
+    "seconds": r"s|se[ckg]s?|se[ckg][ou]n[dt]\w*",
+    "minutes": r"m|mn|mins?|minuu?t\w*",
+    "hours": r"h|hrs?|hours?|std|stunden|heures?|horas?|uur|uren|timer|timmar|ore|godz\w*|tuntia",
     "days": r"d|days?",
 }
-_CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "$": "USD", "zl": "PLN"}
-_CODES = "eur gbp usd chf nok sek dkk pln czk huf ron bgn aud cad nzd jpy cny inr"
-_CURRENCIES |= {code: code.upper() for code in _CODES.split()}
-_HUNDREDTHS = {"p": "GBP", "pence": "GBP", "rp": "CHF", "eurocent": "EUR", "eurocents": "EUR"}
-_CENTS = {"c", "ct", "cts", "cent", "cents", "centimes", "centimos", "¢", "ore", "snt"}
+_GAP = r"[\s_.·⋅*-]*"
+_HOURS = r"(hours?|hrs?|h|stunden?|heures?|horas?|ora|ore|uur|uren|timer?|timmar|tunti\w*)"
+# Each rewrites a way of spelling a unit, such as k_wh or kilowatt hours, towards kwh.
+_SPELLINGS = [
+    (re.compile(pattern), short)
+    for pattern, short in (
+        (rf"(?:(k)ilo|(m)ega|(g)iga){_GAP}(?:watt?s?|vatios?|watti)", r" \1\2\3w"),
+        (rf"(?<![a-z])(?:watt?s?|vatios?)(?={_GAP}{_HOURS}|(?![a-z]))", "w"),
+        ("квт", " kw"),
+        ("мвт", " mw"),
+        ("w[ .·⋅*]?(ч|год)", "wh"),
+        ("千瓦时|度数|[(（]度[)）]", " kwh "),
+        (rf"(?<![a-z])([kmg]){_GAP}(?=w({_GAP}(h|hrs?|p))?(?![a-z]))", r"\1"),
+        (rf"((?<![a-z])|(?<=[kmg]))w{_GAP}{_HOURS}(?![a-z])", "wh"),
+    )
+]
+_ENERGY = re.compile(r"[km]wh|(?<![a-z])g?wh(?![a-z])|wh$")
 
 
-class PriceUnit(NamedTuple):
-    kwh: float | None  # the energy that a price is for, if stated
-    money: float  # 0.01 for pence and cents
-    currency: str | None
-
-
-def _words(text: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
-    return re.findall(r"[a-z]+|[€£$¢]", plain(spaced))
+def _spelled_short(text: str) -> str:
+    # The m of sumWh is no prefix.
+    text = plain(re.sub(r"(?<=[a-z][mg])(?=W)|(?<=[a-z])(?=Watt|GW)", " ", text))
+    for pattern, short in _SPELLINGS:
+        text = pattern.sub(short, text)
+    return text
 
 
 def energy_unit_in(text: str) -> str | None:
-    found = re.search(r"[km]wh|(?<![a-z])wh(?![a-z])|wh$", re.sub(r"w[ .·-]h\b", "wh", plain(text)))
+    found = _ENERGY.search(_spelled_short(text))
     return found[0] if found else None
 
 
+def without_energy_unit(text: str) -> str:
+    """In lower case with its words apart, and @ in place of the unit."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", re.sub("(?i)[km]wh", r" \g<0> ", text))
+    return re.sub(" +", " ", _ENERGY.sub("@", _spelled_short(spaced))).strip()
+
+
 def power_unit_in(text: str) -> str | None:
-    names = {"watt": "w", "watts": "w", "kilowatts": "kw"} | {unit: unit for unit in KW}
-    spellings = re.findall("[a-z]+", plain(text)) + _words(text)
-    return next((names[word] for word in spellings if word in names), None)
+    spellings = re.findall("[a-z]+", _spelled_short(text)) + words_in(text)
+    return next((word for word in spellings if word in KW), None)
 
 
 def time_unit_in(text: str) -> str | None:
-    for word in reversed(_words(text)):
+    for word in reversed(words_in(text)):
         for unit, pattern in _TIME_WORDS.items():
             if re.fullmatch(pattern, word):
                 return unit
     ending = re.search(r"(milliseconds|seconds|minutes|hours)$", plain(text))
     return ending[0] if ending else None
-
-
-def price_unit_in(text: str) -> PriceUnit:
-    energy = energy_unit_in(text)
-    words = _words(re.sub(r"(?i)[km]wh", " ", text))
-    currency = next((_CURRENCIES[word] for word in words if word in _CURRENCIES), None)
-    currency = currency or _CURRENCIES.get(plain(text)[-3:])
-    for word in words if energy != "mwh" else ():
-        # A lone letter is a unit only right before the kWh: "Zone C" is not in cents.
-        is_unit = len(word) > 1 or re.search(rf"{word}[€$]?[ _]?(/|per)?[ _]?kwh", plain(text))
-        if is_unit and (word in _HUNDREDTHS or word in _CENTS):
-            return PriceUnit(KWH[energy or "kwh"], 0.01, currency or _HUNDREDTHS.get(word))
-    return PriceUnit(KWH[energy] if energy else None, 1.0, currency)

@@ -69,7 +69,7 @@ def test_dropped_rows_replace_no_other_file(log):
     [
         (("--timezone", "Europe/Londn"), "Did you mean 'Europe/London'"),
         (("--column", "Place"), "ROLE=HEADER"),
-        (("--column", "price=Wh"), "'price' is not a role"),
+        (("--column", "colour=Wh"), "'colour' is not a role"),
         (("--zone", "FR"), "--zone does not apply to log"),
         (("--date-order", "backwards"), "dmy, mdy or ymd"),
         (("--energy-unit", "joules"), "Wh, kWh or MWh"),

@@ -130,7 +130,7 @@ def oslo(text):
 def test_usual_layouts_need_only_the_zone(saved, layout):
     log = read_log(saved(LAYOUTS[layout]), timezone="Europe/Oslo")
     expected = ["Quay", oslo("2024-05-13 22:30"), oslo("2024-05-14 00:30"), 12.5]
-    assert log.charges.to_numpy().tolist() == [expected]
+    assert log.charges.iloc[:, :4].to_numpy().tolist() == [expected]
     assert log.assumed_durations == 0
 
 
