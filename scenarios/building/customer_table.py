@@ -36,4 +36,5 @@ def tabled_demand(
         notes.warnings.append("The run has no forecast. List past days under forecast.tables.")
     if "samples" in settings.forecast.model_fields_set:
         past = past[-settings.forecast.samples :]
-    return stations, GivenDemand(today, past, counted(len(past), "past table"))
+    least_end = calendar.periods + calendar.periods_per_day
+    return stations, GivenDemand(today, past, counted(len(past), "past table"), least_end)

@@ -7,20 +7,36 @@ from functools import cached_property
 import numpy as np
 
 from agents.policies.forecast import Forecast
-from agents.pricing.core.arrays import Ints
+from agents.pricing.core.arrays import Floats, Ints, Names
 from agents.pricing.core.customers import Customers
 from scenarios.clock import Calendar
-from scenarios.demand.drivers import Day, Drivers, from_period_zero, periods_of
+from scenarios.demand.drivers import Day, Drivers, from_period_zero, numbered_ids, periods_of
+from scenarios.demand.sources import Demand, Drawn
 from scenarios.notes import counted
-from simulator.market.inputs import random_stream
+from simulator.market.inputs import Timing, random_stream
 
-DrawDay = Callable[[np.random.Generator, int], Customers]
+# Gives a day's customers, and their timing as [offset, charge or stay, customer] if it is known.
+DrawDay = Callable[[np.random.Generator, int, "DayIds"], tuple[Customers, Floats | None]]
+
+
+class DayIds:
+    """The samples of a forecast share their ids, which take more memory than any other column."""
+
+    def __init__(self) -> None:
+        self._made: dict[int, Names] = {}
+
+    def __call__(self, day: int, count: int) -> Names:
+        if day not in self._made or len(self._made[day]) < count:
+            self._made[day] = numbered_ids(f"d{day + 1}-", count)
+        return self._made[day][:count]
 
 
 @dataclass(frozen=True, eq=False)
-class DailyDemand:
+class DailyDemand(Demand):
     calendar: Calendar
     drivers: Drivers
+    samples: int
+    day_spread: float
 
     @cached_property
     def days(self) -> list[Day]:
@@ -32,26 +48,41 @@ class DailyDemand:
             for first, end in zip(firsts, firsts[1:], strict=False)
         ]
 
-    def whole_run(self, draw: DrawDay, seed: int, purpose: str, *keys: int) -> Customers:
+    def whole_run(self, draw: DrawDay, ids: DayIds, seed: int, purpose: str, *keys: int) -> Drawn:
         """Each day has its own stream, so a longer run begins with the same customers."""
         days = range(len(self.days))
-        drawn = [draw(random_stream(seed, purpose, *keys, day), day) for day in days]
-        customers = from_period_zero(Customers.join(drawn))
-        return customers.take(np.argsort(customers.arrival, kind="stable"))
+        groups, minutes = zip(
+            *(draw(random_stream(seed, purpose, *keys, day), day, ids) for day in days), strict=True
+        )
+        customers = from_period_zero(groups[0] if len(groups) == 1 else Customers.join(groups))
+        # NumPy sorts small integers by radix, several times as fast.
+        arrival = customers.arrival.astype(np.min_scalar_type(self.calendar.periods * 2))
+        order = np.argsort(arrival, kind="stable")
+        timing = None if minutes[0] is None else Timing(*np.hstack(minutes)[:, order])
+        return customers.take(order), timing
 
-    def independent_draws(self, draw: DrawDay, seed: int, size: int, model: str) -> Forecast:
-        source = f"{counted(size, 'independent draw')} of {model}"
-        return Forecast(size, lambda i: self.whole_run(draw, seed, "forecast", i), source)
+    def samples_of(
+        self, draw: Callable[[int], DrawDay], seed: int, size: int, source: str
+    ) -> Forecast:
+        """`draw(i)` draws the days of sample `i`."""
+        ids = DayIds()
+        return Forecast(
+            size, lambda i: self.whole_run(draw(i), ids, seed, "forecast", i)[0], source
+        )
 
+    def independent_draws(self, draw: DrawDay, seed: int, model: str) -> Forecast:
+        source = f"{counted(self.samples, 'independent draw')} of {model}"
+        return self.samples_of(lambda _: draw, seed, self.samples, source)
 
-def id_prefix(day: int) -> str:
-    return f"d{day + 1}-"
+    def day_level(self, rng: np.random.Generator) -> float:
+        """What a day's volume is multiplied by: 1 on average."""
+        spread = self.day_spread
+        return rng.lognormal(-(spread**2) / 2, spread) if spread else 1
 
 
 @dataclass(frozen=True, eq=False)
 class ModelledDemand(DailyDemand):
     per_weekday: float
-    samples: int
 
     @property
     def last_end(self) -> int:
@@ -63,16 +94,17 @@ class ModelledDemand(DailyDemand):
         weekends = map(self.calendar.is_weekend, range(self.calendar.days))
         return self.per_weekday * sum(self.drivers.shares(kind).sum() for kind in weekends)
 
-    def customers(self, seed: int) -> Customers:
-        return self.whole_run(self._day, seed, "demand")
+    def draw(self, seed: int) -> Drawn:
+        return self.whole_run(self._day, DayIds(), seed, "demand")
 
     def forecast(self, seed: int) -> Forecast:
-        return self.independent_draws(self._day, seed, self.samples, "the demand model")
+        return self.independent_draws(self._day, seed, "the demand model")
 
-    def _day(self, rng: np.random.Generator, day: int) -> Customers:
-        segment = rng.permutation(self._segments(self.calendar.is_weekend(day)))
-        return self.drivers.draw(rng, segment, self.days[day], id_prefix(day))
+    def _day(self, rng: np.random.Generator, day: int, ids: DayIds) -> tuple[Customers, None]:
+        count = self.per_weekday * self.day_level(rng)
+        segment = rng.permutation(self._segments(self.calendar.is_weekend(day), count))
+        return self.drivers.draw(rng, segment, self.days[day], ids(day, len(segment))), None
 
-    def _segments(self, weekend: bool) -> Ints:
-        edges = np.round(np.cumsum(self.drivers.shares(weekend)) * self.per_weekday).astype(int)
+    def _segments(self, weekend: bool, per_weekday: float) -> Ints:
+        edges = np.round(np.cumsum(self.drivers.shares(weekend)) * per_weekday).astype(int)
         return np.repeat(np.arange(len(edges)), np.diff(edges, prepend=0))

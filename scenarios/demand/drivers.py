@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from agents.pricing.core.arrays import Floats, Ints, Names, starts_of
 from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import ChoiceRule
+from scenarios.demand.budgets import Budgets
 from scenarios.demand.lists import Lists, nearby_lists, scattered_lists, shifts_needed
 from scenarios.geography import Layout
 
@@ -29,6 +32,10 @@ def rounded(amounts: Floats, step: float) -> Floats:
     return np.round(np.round(amounts / step) * step, 6)
 
 
+def numbered_ids(prefix: str, count: int) -> Names:
+    return np.array([f"{prefix}{u}" for u in range(count)], object)
+
+
 def periods_of(minutes: Floats, period_minutes: float) -> Ints:
     """Rounded up, and at least 1."""
     return np.maximum(np.ceil(minutes / period_minutes - 1e-9), 1).astype(np.int64)
@@ -41,7 +48,7 @@ class Segment:
     name: str
     share: float
     hours: Floats  # [local hour], adding up to 1
-    budget: Sequence[float]  # per unit of energy
+    budget: Budgets  # per unit of energy
     inconvenience: Sequence[float]
     energy: Sequence[float]
     duration: Sequence[float]  # in periods, before rounding up
@@ -50,16 +57,27 @@ class Segment:
     weekend_factor: float = 1.0
 
 
-@dataclass(frozen=True, eq=False)
-class Charges:
-    """What a log would show of some customers: their first choice, energy and duration."""
+class Charges(NamedTuple):
+    """What a log would show of some customers: their slot, energy and duration."""
 
-    ids: Names
     segment: Ints
     station: Ints
     period: Ints
     energy: Floats
     duration: Ints
+
+    def take(self, which: Ints) -> "Charges":
+        return Charges._make(column[which] for column in self)
+
+
+class Preferences(NamedTuple):
+    lists: Lists
+    arrival: Ints
+    inconvenience: Floats
+
+    def take(self, which: Ints) -> "Preferences":
+        lists = Lists._make(column[which] for column in self.lists)
+        return Preferences(lists, self.arrival[which], self.inconvenience[which])
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +96,8 @@ class Drivers:
     family: str = "city"
     shift: int = 1  # periods between one listed time and the next
     money_step: float = 0.01
+    flexible: tuple[float, float] = (1, 1)  # the shares who would list another time, and station
+    choice_rule: ChoiceRule = "cost"
 
     @cached_property
     def shifts(self) -> Ints:
@@ -90,45 +110,64 @@ class Drivers:
         """How many periods after its first choice a list may go, at most."""
         return _NEVER // 2 if self.family == "scatter" else int(self.shifts[-1])
 
-    def draw(self, rng: np.random.Generator, segment: Ints, day: Day, label: str) -> Customers:
+    def draw(self, rng: np.random.Generator, segment: Ints, day: Day, ids: Names) -> Customers:
         """One day's customers, one for each item of `segment`."""
         size = rng.random(len(segment))  # a larger charge also takes longer
         duration = periods_of(self._between("duration", segment, size), 1)
         energy = rounded(self._between("energy", segment, size), 0.001)
         station, period = self._slots(rng, segment, duration, day)
-        ids = np.array([f"{label}{u}" for u in range(len(segment))], object)
-        return self.complete(rng, Charges(ids, segment, station, period, energy, duration), day)
+        charges = Charges(segment, station, period, energy, duration)
+        return self.customers(ids, charges, *self.unseen(rng, charges, day))
 
-    def complete(self, rng: np.random.Generator, charges: Charges, day: Day) -> Customers:
-        """Draw what a log does not show. Customers may arrive before period 0."""
+    def unseen(
+        self, rng: np.random.Generator, charges: Charges, day: Day
+    ) -> tuple[Preferences, Floats]:
+        """Preferences and budgets, drawn without regard to any price."""
+        budget = self.budgets(charges, rng.random(len(charges.segment)))
+        return self.preferences(rng, charges, day), budget
+
+    def preferences(self, rng: np.random.Generator, charges: Charges, day: Day) -> Preferences:
+        """With each charge's slot as the first choice. Customers may arrive before period 0."""
         segment = charges.segment
-        budget, inconvenience, lead, length = rng.random((4, len(segment)))
+        inconvenience, lead, length = rng.random((3, len(segment)))
         lead = self._between("lead", segment, lead, step=1).astype(np.int64)
         length = self._between("list_length", segment, length, step=1).astype(np.int64)
+        inconvenience = self._between("inconvenience", segment, inconvenience)
         lists, arrival = self._lists(rng, charges, length, lead, day)
-        budget = self._between("budget", segment, budget) * charges.energy
+        return Preferences(lists, arrival, rounded(inconvenience, self.money_step))
+
+    def budgets(self, charges: Charges, quantile: Floats) -> Floats:
+        """For the whole charge."""
+        per_kwh = self._by_segment("quantile", charges.segment, quantile)
+        return rounded(per_kwh * charges.energy, self.money_step)
+
+    def share_paying(self, segment: Ints, price: Floats) -> Floats:
+        return self._by_segment("share_paying", segment, price)
+
+    def customers(
+        self, ids: Names, charges: Charges, preferences: Preferences, budget: Floats
+    ) -> Customers:
+        lists = preferences.lists
+        entries = np.flatnonzero(lists.listed)
         return Customers(
-            ids=charges.ids,
-            segment=np.array([each.name for each in self.segments], object)[segment],
-            arrival=arrival,
-            budget=rounded(budget, self.money_step),
-            inconvenience=rounded(
-                self._between("inconvenience", segment, inconvenience), self.money_step
-            ),
+            ids=ids,
+            segment=np.array([each.name for each in self.segments], object)[charges.segment],
+            arrival=preferences.arrival,
+            budget=budget,
+            inconvenience=preferences.inconvenience,
             energy=charges.energy,
             duration=charges.duration,
             list_start=starts_of(lists.listed.sum(axis=1)),
-            list_station=lists.station[lists.listed],
-            list_period=lists.period[lists.listed],
-            list_rank=np.nonzero(lists.listed)[1],
+            list_station=lists.station.take(entries),
+            list_period=lists.period.take(entries),
+            list_rank=entries % lists.listed.shape[1],
         )
 
-    def segments_at(self, rng: np.random.Generator, hour: Ints, weekend: bool) -> Ints:
-        """A segment for each real charge, likelier the more of that hour's demand it makes."""
+    def segment_odds(self, weekend: bool) -> Floats:
+        """[local hour, segment]: each one's part of the would-be customers."""
         odds = self.shares(weekend) * np.column_stack([each.hours for each in self.segments])
         odds[odds.sum(axis=1) == 0] = [each.share for each in self.segments]
-        edges = np.cumsum(odds / odds.sum(axis=1, keepdims=True), axis=1)[:, :-1]
-        return (rng.random((len(hour), 1)) >= edges[hour]).sum(axis=1)
+        return odds / odds.sum(axis=1, keepdims=True)
 
     def shares(self, weekend: bool) -> Floats:
         """Each segment's customers, as a part of a weekday's total."""
@@ -136,10 +175,17 @@ class Drivers:
         factor = [each.weekend_factor if weekend else 1 for each in self.segments]
         return share / share.sum() * factor
 
+    def _by_segment(self, method: str, segment: Ints, values: Floats) -> Floats:
+        result = np.empty(len(values))
+        for number, each in enumerate(self.segments):
+            mine = segment == number if len(self.segments) > 1 else slice(None)
+            result[mine] = getattr(each.budget, method)(values[mine])
+        return result
+
     def _between(self, trait: str, segment: Ints, quantile: Floats, step: int = 0) -> Floats:
-        low, high = np.array([getattr(each, trait) for each in self.segments], float)[segment].T
-        offset = quantile * (high - low + step)
-        return low + (np.floor(offset) if step else offset)
+        low, high = np.array([getattr(each, trait) for each in self.segments], float).T
+        offset = quantile * (high - low + step)[segment]
+        return low[segment] + (np.floor(offset) if step else offset)
 
     def _slots(
         self, rng: np.random.Generator, segment: Ints, duration: Ints, day: Day
@@ -166,11 +212,12 @@ class Drivers:
         arrival = charges.period - lead
         latest = np.minimum(day.last_start, day.last_end - (charges.duration - 1))
         allowed = np.maximum(arrival, day.earliest), latest
-        lists = nearby_lists(rng, first, length, allowed, self.layout.neighbours, self.shifts)
-        return lists, arrival
+        near = self.layout.neighbours
+        return nearby_lists(rng, first, length, allowed, near, self.shifts, self.flexible), arrival
 
 
 def from_period_zero(customers: Customers) -> Customers:
     """As a run meets them: those who came before it began arrive at once."""
-    customers = customers.listing(customers.list_period >= 0)
+    if customers.list_period.min(initial=0) < 0:
+        customers = customers.listing(customers.list_period >= 0)
     return replace(customers, arrival=np.maximum(customers.arrival, 0))

@@ -7,12 +7,14 @@ from pydantic import model_validator
 
 from agents.pricing.core.instance import Instance
 from agents.pricing.core.network import Network, Supply
+from scenarios.demand.budgets import Uniform
 from scenarios.demand.drivers import (
     Day,
     Drivers,
     Segment,
     from_period_zero,
     hump,
+    numbered_ids,
     rounded,
     two_humps,
 )
@@ -73,16 +75,16 @@ def make_instance(recipe: Recipe) -> Instance:
     # Whole-number money, as in the paper, makes ties as common as they are there.
     step = 1.0 if recipe.menu[-1] >= 20 and all(x.is_integer() for x in money) else 0.01
     traits = recipe.model_dump(
-        include={"budget", "inconvenience", "energy", "duration", "lead", "list_length"}
+        include={"inconvenience", "energy", "duration", "lead", "list_length"}
     )
     traits["duration"][0] -= 1  # durations are rounded up, and the shortest must be as likely
-    everyone = Segment("all", 1, two_humps() / two_humps().sum(), **traits)
+    everyone = Segment("all", 1, two_humps() / two_humps().sum(), Uniform(*recipe.budget), **traits)
     hour = np.arange(periods) * 24 / periods
     customers = Drivers((everyone,), layout, recipe.family, money_step=step).draw(
         random_stream(recipe.seed, "demand", recipe.day),
         np.zeros(recipe.customers, np.int64),
         Day(0, hour, earliest=0, last_end=periods - 1),
-        "u",
+        numbered_ids("u", recipe.customers),
     )
     cost = recipe.menu[-1] / 8 * (1 + 0.5 * hump(hour, 8, 1.7) + hump(hour, 18.5, 2.1))
     network = Network(

@@ -8,7 +8,7 @@ import numpy as np
 from agents.pricing.core.arrays import Bools, Ints
 
 _REDRAWS = 30
-_BLOCK = 20_000  # customers at a time, which bounds the memory that long lists take
+_BLOCK = 4096  # customers at a time, so that their candidate slots fit the cache
 
 
 class Lists(NamedTuple):
@@ -32,27 +32,34 @@ def nearby_lists(
     allowed: tuple[Ints, Ints],
     neighbours: Ints,
     shifts: Ints,
+    flexible: tuple[float, float] = (1, 1),
 ) -> Lists:
     """After the first choice, slots near it in place and time, within the allowed periods.
 
     `shifts` are the periods by which a customer would move, in even steps around 0.
+    `flexible` are the shares of customers who would list another time, and another station.
     """
     places = np.column_stack((np.arange(len(neighbours)), neighbours))
     place, step = (grid.ravel() for grid in np.indices((places.shape[1], len(shifts))))
     remoteness = np.sqrt(place) + np.abs(step - len(shifts) // 2)
     width = int(length.max(initial=1))
-    blocks = []
-    for start in range(0, max(len(length), 1), _BLOCK):
+    shape = len(length), min(width, len(place))
+    lists = Lists(np.empty(shape, np.int64), np.empty(shape, np.int64), np.empty(shape, bool))
+    for start in range(0, len(length), _BLOCK):
         rows = slice(start, start + _BLOCK)
         station, period = places[first[0][rows]][:, place], first[1][rows, None] + shifts[step]
         dislike = remoteness * rng.uniform(0.6, 1.4, station.shape)
         outside = (period < allowed[0][rows, None]) | (period > allowed[1][rows, None])
         dislike[outside | (station < 0)] = np.inf
+        for share, elsewhere in zip(flexible, (shifts[step] != 0, place != 0), strict=True):
+            if share < 1:
+                dislike[(rng.random((len(station), 1)) >= share) & elsewhere] = np.inf
         order = np.argsort(dislike, axis=1, kind="stable")[:, :width]
-        blocks.append([np.take_along_axis(a, order, axis=1) for a in (station, period, dislike)])
-    station, period, dislike = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
-    wanted = np.arange(station.shape[1]) < length[:, None]
-    return Lists(station, period, wanted & np.isfinite(dislike))
+        order += np.arange(len(order))[:, None] * len(place)
+        lists.station[rows], lists.period[rows] = station.take(order), period.take(order)
+        wanted = np.arange(shape[1]) < length[rows, None]
+        lists.listed[rows] = wanted & np.isfinite(dislike.take(order))
+    return lists
 
 
 def scattered_lists(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scenarios.demand.budgets import budgets_of
 from scenarios.demand.drivers import Drivers, Segment, two_humps
 from scenarios.geography import Layout
 from scenarios.notes import spanned
@@ -16,7 +17,10 @@ def segments_of(demand: DemandSettings, period_minutes: float) -> tuple[Segment,
 def drivers_of(demand: DemandSettings, layout: Layout, period_minutes: float) -> Drivers:
     shift = max(1, round(demand.shift_minutes / period_minutes))
     segments = segments_of(demand, period_minutes)
-    return Drivers(segments, layout, demand.family, shift, demand.money_step)
+    flexible = demand.other_times, demand.other_stations
+    return Drivers(
+        segments, layout, demand.family, shift, demand.money_step, flexible, demand.choice_rule
+    )
 
 
 def drawn_traits(demand: DemandSettings) -> list[str]:
@@ -28,8 +32,9 @@ def drawn_traits(demand: DemandSettings) -> list[str]:
         return spanned([min(values), max(values)])
 
     each = ", by segment" if demand.segments else ""
+    budgets = "; ".join(dict.fromkeys(str(own.budget) for own in segments_of(demand, 60)))
     return [
-        f"Budgets are drawn{each}: {span('budget_per_kwh')} per kWh (demand.budget_per_kwh).",
+        f"Budgets are drawn{each}: {budgets} per kWh (demand.budget_per_kwh).",
         f"Second choices are drawn{each}: lists of {span('list_length')} slots, with an "
         f"inconvenience of {span('inconvenience')} for each step down "
         "(demand.list_length, demand.inconvenience).",
@@ -40,13 +45,14 @@ def drawn_traits(demand: DemandSettings) -> list[str]:
 def _segment(
     name: str, own: SegmentSettings, demand: DemandSettings, period_minutes: float
 ) -> Segment:
-    traits = demand.model_copy(update=own.model_dump(exclude_none=True, exclude={"share"}))
+    given = {key: value for key, value in own if value is not None and key != "share"}
+    traits = demand.model_copy(update=given)
     hours = two_humps() if traits.hours is None else np.array(traits.hours)
     return Segment(
         name=name,
         share=own.share,
         hours=hours / hours.sum(),
-        budget=traits.budget_per_kwh,
+        budget=budgets_of(traits.budget_per_kwh),
         inconvenience=traits.inconvenience,
         energy=traits.energy,
         duration=[minutes / period_minutes for minutes in traits.duration_minutes],

@@ -179,7 +179,7 @@ def test_a_customer_table_is_run_as_it_is(tmp_path):
     write(tmp_path / "past.csv", TABLE.replace("9.5", "7"))
     text = '[demand]\ntable = "today.csv"\n[forecast]\ntables = ["past.csv"]'
     market = scenario(tmp_path, text).market(5)
-    assert (market.network.stations, market.network.periods) == (("A", "B"), 26)
+    assert (market.network.stations, market.network.periods) == (("A", "B"), 48)
     assert [r["choices"] for r in records(market.customers)] == [[(0, 23), (1, 2)], [(1, 0)]]
     assert (market.customers.budget[0], market.forecast.draw(0).budget[0]) == (9.5, 7)
 
