@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from agents.policies.forecast import Forecast
 from agents.policies.settings import ProviderSettings
 from agents.pricing.core.arrays import Floats
 from agents.pricing.core.network import Network
@@ -58,6 +59,8 @@ class Blueprint:
             competitor_price=settings.competitor.price,
             disturbances=self.disturbances,
             walk_ins=self.walk_ins.draw(seed) if self.walk_ins else None,
+            solar_error=solar_error,
+            walk_in_forecast=self._walk_in_forecast(seed),
             rates=self.rates,
             foreseen_periods=self.foreseen_periods,
             units=Units(**settings.units.model_dump()),
@@ -65,6 +68,12 @@ class Blueprint:
             assumptions=tuple(self.notes.assumptions),
             warnings=tuple(dict.fromkeys(self.notes.warnings)),
         )
+
+    def _walk_in_forecast(self, seed: int) -> Forecast:
+        if self.walk_ins is None:
+            return Forecast.none()
+        given = self.settings.forecast
+        return with_errors(self.walk_ins.forecast(seed, given.samples), given, seed)
 
     def _provider(self) -> ProviderSettings:
         given = self.settings.provider.model_dump(exclude=_OF_NETWORK)

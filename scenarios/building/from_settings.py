@@ -25,6 +25,7 @@ from scenarios.notes import Notes, spanned
 from scenarios.settings.relevance import Idle, idle_keys, idle_under_policy, refuse_conflicts
 from scenarios.settings.schema import DEFAULT_MENU, Settings
 from scenarios.settings.supply import Station
+from simulator.billing.runs import hidden_peaks
 
 RESTS_ON_DEFAULTS = "The costs are defaults"
 
@@ -56,7 +57,9 @@ def scenario_blueprint(given: Settings, files: DataFiles) -> Blueprint:
         size.check_drawn_customers(settings, total, calendar)
     network = _network(settings, town.stations, cost, log, files, calendar, notes)
     network = utility.with_rates(network, metering, town.demand, calendar, notes)
-    utility.hidden_peaks(metering, settings.period_minutes, log is not None, notes)
+    assumed, warned = hidden_peaks(metering.rates.values(), settings.period_minutes, bool(log))
+    notes.assumptions += assumed
+    notes.warnings += warned
     idle = _idle(given, town.stations, network, metering, calendar)
     notes.warnings[:0] = idle_keys(given, town.stations, idle)
     notes.policy_warnings = idle_under_policy(given)

@@ -5,16 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agents.policies.forecast import Forecast
 from agents.pricing.core.arrays import Floats, Ints
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 from scenarios.building.names import StationNumbers
 from scenarios.clock import Clock
 from scenarios.demand.drivers import periods_of, rounded
-from scenarios.notes import SettingError
+from scenarios.notes import SettingError, counted
 from scenarios.settings.fields import MAX_CUSTOMERS
 from scenarios.settings.schema import Settings
 from simulator.market.inputs import WalkIns, random_stream
+
+_FORECAST_STREAM = 1 << 20  # beyond the number of any trait's
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +30,13 @@ class WalkInModel:
     energy: Sequence[float]
     budget_per_kwh: Sequence[float]
 
-    def draw(self, seed: int) -> WalkIns:
+    def forecast(self, seed: int, samples: int) -> Forecast:
+        source = f"{counted(samples, 'independent draw')} of the walk-ins"
+        return Forecast(samples, lambda i: self.draw(seed, _FORECAST_STREAM, i).customers, source)
+
+    def draw(self, seed: int, *keys: int) -> WalkIns:
         # A stream for each trait, so that a longer run begins with the same customers.
-        count, when, where, size, budget = random_stream(seed, "walk_ins").spawn(5)
+        count, when, where, size, budget = random_stream(seed, "walk_ins", *keys).spawn(5)
         period = np.repeat(np.arange(len(self.expected)), count.poisson(self.expected))
         minute = np.sort((period + when.random(len(period))) * self.clock.period_minutes)
         quantile = size.random(len(period))  # a larger charge also takes longer

@@ -82,9 +82,10 @@ def _table(rows: list[dict[str, Any]], columns: Sequence[str] = ()) -> pd.DataFr
 
 
 def _check_step(load: Load, rate: Rate) -> None:
-    if rate.demand_minutes % load.step_minutes < 1e-9:
-        return
-    if rate.demand_charges or any(tier.per_kw for tiers in rate.energy_tiers for tier in tiers):
+    by_peak = any(tier.per_kw for tiers in rate.energy_tiers for tier in tiers)
+    if (rate.demand_charges or by_peak) and rate.demand_minutes * 60 % round(
+        load.step_minutes * 60
+    ):
         relation = (
             "is coarser than" if load.step_minutes > rate.demand_minutes else "does not divide"
         )
@@ -92,6 +93,11 @@ def _check_step(load: Load, rate: Rate) -> None:
             f"a step of {load.step_minutes:g} minutes {relation} the rate's demand window of "
             f"{rate.demand_minutes} minutes, so the peaks cannot be known. Export readings every "
             f"{rate.demand_minutes} minutes, or set demandwindow in the rate if it is wrong."
+        )
+    if load.step_minutes > 60:
+        raise InputError(
+            f"a step of {load.step_minutes:g} minutes is coarser than the rate's hours. "
+            "Export hourly readings, or finer ones."
         )
 
 

@@ -19,6 +19,28 @@ def step_for(rates: Iterable[Rate]) -> int:
     return math.gcd(QUARTER, *(rate.demand_minutes for rate in rates))
 
 
+def hidden_peaks(
+    rates: Iterable[Rate], period_minutes: float, is_timed: bool
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The assumptions and warnings for periods that are longer than the demand window.
+
+    `is_timed` says that charges have their own minutes, as those of a log do.
+    """
+    window = min((rate.demand_minutes for rate in rates if rate.demand_charges), default=math.inf)
+    gap = f"Peaks are billed over {window} minutes, but periods last {period_minutes:g}"
+    if period_minutes <= window:
+        return (), ()
+    if is_timed:
+        return (
+            f"{gap}. Cars draw power over their own minutes, which the bills see. The provider "
+            "plans with each period's mean, which hides short peaks (period_minutes).",
+        ), ()
+    return (), (
+        f"{gap}, and these customers' charges fill whole periods. That hides short peaks, so the "
+        f"demand charges are understated. Set period_minutes = {max(window, QUARTER)}.",
+    )
+
+
 def meters_by_rate(rates: Iterable[Rate]) -> dict[Rate, list[int]]:
     """The places at which each rate stands, so that its meters are worked on together."""
     places: dict[Rate, list[int]] = {}

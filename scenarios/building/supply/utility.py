@@ -87,25 +87,6 @@ def with_rates(
     return with_marginal_rates(network, rates, calendar.starts(1)[0], calendar.periods, usual)
 
 
-def hidden_peaks(metering: Metering, period_minutes: int, is_timed: bool, notes: Notes) -> None:
-    """Say what periods longer than the demand window do to the bills."""
-    windows = [rate.demand_minutes for rate in metering.rates.values() if rate.demand_charges]
-    if not windows or period_minutes <= min(windows):
-        return
-    gap = f"Peaks are billed over {min(windows)} minutes, but periods last {period_minutes}"
-    if is_timed:
-        notes.assumptions.append(
-            f"{gap}. Cars draw power over their own minutes, which the bills see. The provider "
-            "plans with each period's mean, which hides short peaks (period_minutes)."
-        )
-    else:
-        notes.warnings.append(
-            f"{gap}, and these customers' charges fill whole periods. That hides short peaks, so "
-            "the demand charges are understated. "
-            f"Set period_minutes = {max(min(windows), QUARTER)}."
-        )
-
-
 def _rate_files(
     utility: UtilitySettings, stations: Sequence[Station], meters: Sequence[str]
 ) -> dict[str, str | None]:
