@@ -4,19 +4,21 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 # Bound now, or importing the module of the same name would later hide the function.
-from scenarios.generate import generate
+from scenarios.generate import generate, generate_log
 
 if TYPE_CHECKING:
+    from scenarios.billing import bill
     from scenarios.loading import load
     from scenarios.scenario import Scenario
     from scenarios.sweeps import compare, load_sweep, sweep
 
-__all__ = ["Scenario", "compare", "generate", "load", "load_sweep", "sweep"]
+__all__ = ["Scenario", "bill", "compare", "generate", "generate_log", "load", "load_sweep", "sweep"]
 
 # The rest is imported on first use, so that `dpev --help` does not wait for pandas or Dask.
 _HOMES = {
     "Scenario": "scenario",
     "load": "loading",
+    "bill": "billing",
     "compare": "sweeps",
     "load_sweep": "sweeps",
     "sweep": "sweeps",

@@ -10,6 +10,7 @@ import typer
 from agents.errors import InputError, NoSolutionError
 from scenarios.cli import startup
 from scenarios.cli.commands import (
+    bill,
     compare,
     export,
     generate,
@@ -71,6 +72,7 @@ for _command in (
     inspect.inspect,
     sweep.sweep,
     compare.compare,
+    bill.bill,
     solve.solve,
     generate.generate,
     export.export,
