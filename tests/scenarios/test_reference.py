@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from docs import keys
+from docs.tools import keys
 from scenarios import load
 from scenarios.cli import app
 from tests.scenarios.made_up import dpev, march_charges, write, write_log
@@ -17,7 +17,7 @@ SCENARIOS, COMMANDS = ((DOCS / name).read_text("utf-8") for name in ("scenarios.
 
 
 def test_the_page_of_keys_is_as_they_are_declared():
-    assert keys.PAGE.read_text("utf-8") == keys.page(), "run python docs/keys.py"
+    assert keys.PAGE.read_text("utf-8") == keys.page(), "run python docs/tools/keys.py"
 
 
 @pytest.mark.parametrize("text", re.findall(r"(?s)```toml\n(.*?)```", SCENARIOS))

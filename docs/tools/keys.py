@@ -1,4 +1,4 @@
-"""Write the page of scenario keys from their declarations: `python docs/keys.py`."""
+"""Write the page of scenario keys from their declarations: `python docs/tools/keys.py`."""
 
 import json
 from itertools import groupby
@@ -7,7 +7,7 @@ from pathlib import Path
 from scenarios.settings.checking import declared_keys
 from scenarios.settings.schema import Settings
 
-PAGE = Path(__file__).with_name("scenario-keys.md")
+PAGE = Path(__file__).parents[1] / "scenario-keys.md"
 OPENING = """# Scenario keys
 
 Every key of a [scenario file](scenarios.md). `N` stands for an item of a list of tables, counted
