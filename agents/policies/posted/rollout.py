@@ -13,6 +13,9 @@ from agents.pricing.core.arrays import Floats, Ints, starts_of
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network, Supply
 from agents.pricing.core.peaks import PeakCharge, PeakTable
+from agents.pricing.core.threads import in_threads
+
+CUSTOMERS_IN_A_PART = 50_000  # fewer are not worth a thread
 
 
 class Prices(NamedTuple):
@@ -51,14 +54,17 @@ class Rollout:
         samples: Sequence[Customers],
         charges: Sequence[PeakCharge],
         events: Sequence[DemandResponse] = (),
+        threads: int = 1,
     ) -> None:
         """Samples are in booking order, with the entries on sale. A charge costs its `price`."""
-        self.network, self.charges, self.events = network, charges, events
+        self.network, self.charges, self.events, self._threads = network, charges, events, threads
         everyone = Customers.join(samples)
         self.power = everyone.energy / everyone.duration / network.period_hours  # [customer]
         by_rank = network.choice_rule == "rank"
+        self._first_customer = starts_of(np.array([len(sample) for sample in samples], np.int64))
+        size = -(-len(samples) // max(len(everyone) // CUSTOMERS_IN_A_PART, 1))
+        self._parts = [slice(first, first + size) for first in range(0, len(samples), size)]
         self._customers = (
-            starts_of(np.array([len(sample) for sample in samples], np.int64)),
             everyone.list_start,
             everyone.duration,
             everyone.energy,
@@ -99,20 +105,26 @@ class Rollout:
     def run(self, prices: Prices, limits: Limits | None = None) -> Outcomes:
         """Without `limits`, only plugs bound the sales."""
         table, count = self._table, len(self.charges)
-        samples, (stations, periods) = len(self._customers[0]) - 1, self._spots.shape
+        samples, (stations, periods) = len(self._first_customer) - 1, self._spots.shape
         rows = np.array(prices.table, np.float64, order="C", ndmin=2)
         row = np.zeros(stations, np.int64) if prices.row is None else prices.row
         margin, highest = np.zeros((samples, stations)), np.zeros((samples, len(table.price)))
-        served, sold = np.zeros(samples), np.zeros((stations, periods))
-        book(
-            self._customers,
-            (rows, row, prices.running),
-            (self._spots, self._cost, self._net, self._load),
-            (self._station_room, self._group_room(limits), limits is not None),
-            self._groups,
-            (np.empty_like(self._spots), np.empty_like(self._net), np.empty_like(self._load)),
-            (margin, highest, served, sold),
-        )
+        served, room = np.zeros(samples), self._group_room(limits)
+
+        def book_part(part: slice) -> Floats:
+            sold = np.zeros((stations, periods))
+            book(
+                (self._first_customer[part.start : part.stop + 1], *self._customers),
+                (rows, row, prices.running),
+                (self._spots, self._cost, self._net, self._load),
+                (self._station_room, room, limits is not None),
+                self._groups,
+                (np.empty_like(self._spots), np.empty_like(self._net), np.empty_like(self._load)),
+                (margin[part], highest[part], served[part], sold),
+            )
+            return sold
+
+        sold = np.sum(in_threads(book_part, self._parts, self._threads), axis=0)
         margin -= self._booked_cost
         peaks = np.maximum(highest / self.network.period_hours, table.paid)
         objective = margin.sum(axis=1) - peaks @ table.price

@@ -23,7 +23,7 @@ def rollout_of(view: View, settings: ProviderSettings) -> Rollout:
     samples = [first, *map(view.forecast, range(1, min(wanted, view.forecast_size)))]
     # A peak that is raised now serves the rest of its billing period, in view or not.
     charges = [replace(charge, price=charge.price * charge.share) for charge in view.peak_charges]
-    rollout = Rollout(view.network, samples, charges, view.events)
+    rollout = Rollout(view.network, samples, charges, view.events, settings.threads)
     rollout.start_from(view.booked_energy - view.network.supply.solar)
     return rollout
 
