@@ -22,7 +22,7 @@ def with_asked_prices(
         tariff = files.read("demand.asked", stated, read_tariff, timezone=log.zone)
     elif stated is not None:
         tariff = Tariff(Tariff.flat(stated).rules, "demand.asked")
-    elif inferred is None:
+    elif inferred is None or log.seems_free:
         return log
     elif isinstance(inferred, InputError):
         raise InputError(str(inferred))
@@ -43,10 +43,15 @@ def with_asked_prices(
 def budgets_in_words(demand: DemandSettings, log: ChargeLog) -> str:
     """What the answer of a log's drivers to other prices rests on."""
     if log.price is None:
+        why, fix = (
+            "the prices asked in the log are not known",
+            "Give the log a cost column, or state",
+        )
+        if log.inferred is not None:
+            why, fix = "the log's costs do not show what was asked per kWh", "State"
         return (
-            f"{MADE_UP_BUDGETS}, as the prices asked in the log are not known, and every result "
-            "echoes them. Give the log a cost column, or state those prices as demand.asked (0 if "
-            "charging was free), and then use `dpev calibrate`."
+            f"{MADE_UP_BUDGETS}, as {why}, and every result echoes them. {fix} those prices as "
+            "demand.asked (0 if charging was free), and then use `dpev calibrate`."
         )
     agree = (
         f"Budgets agree with the prices asked ({spanned([np.min(log.price), np.max(log.price)])} "

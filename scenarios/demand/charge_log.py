@@ -52,6 +52,13 @@ class ChargeLog:
     def last_day(self) -> datetime.date:
         return date_of(self.day[-1])
 
+    @property
+    def seems_free(self) -> bool:
+        """Whether its costs are all 0, as they also are in a column that nobody filled."""
+        if self.inferred is None or isinstance(self.inferred, InputError):
+            return False
+        return not any(rule.price for rule in self.inferred.tariff.rules)
+
     def rows_of(self, first: int, end: int) -> Ints:
         """The charges that start from day `first` up to day `end`."""
         return np.arange(*np.searchsorted(self.day, (first, end)))
@@ -158,7 +165,7 @@ def on_weekend(days: Ints) -> Any:
 
 def read_charge_log(path: Path, local_zone: str | None = None, **options: Any) -> ChargeLog:
     """Only sites, times, energy and prices are kept, so no personal column can reach a result."""
-    from scenarios.readers import read_log
+    from scenarios.readers import asked_prices, read_log
 
     log = read_log(path, **options)
     zone = local_zone or log.timezone
@@ -167,7 +174,7 @@ def read_charge_log(path: Path, local_zone: str | None = None, **options: Any) -
     )
     inferred: AskedPrices | InputError | None
     try:
-        inferred = None
+        inferred = asked_prices(replace(log, charges=charges, timezone=zone))
     except InputError as error:  # which matters only if no prices are stated
         inferred = error.with_traceback(None)
     start = _seconds(charges["start"].dt.tz_convert("UTC"))

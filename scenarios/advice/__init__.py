@@ -1,0 +1,1 @@
+"""What an operator should do: learn how drivers answer prices, and choose a tariff."""
