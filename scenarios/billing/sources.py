@@ -209,7 +209,8 @@ def _of_run(
     is_apart = load.meters[0] == SHARED_METER and all((behind or summary["meters"]).values())
     if is_apart:  # the background load alone
         load = replace(load, meters=load.meters[1:], power=load.power[1:])
-    is_timed = bool(settings.get("demand", {}).get("log")) and "charge_minutes" in run.customers
+    minutes = run.customers.reindex(columns=["charge_minutes"]).iloc[:, 0].dropna()
+    is_timed = bool((minutes % summary["period_minutes"] > 0).mean() > 0.5)
     assumptions, warnings = hidden_peaks([rate], summary["period_minutes"], is_timed)
     prorated = run.bills is not None and utility.get("part_month") == "share"
     return _Metered(name, [load], assumptions, warnings, prorated)

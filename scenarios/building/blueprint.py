@@ -45,10 +45,12 @@ class Blueprint:
     def market(self, seed: int) -> Market:
         settings, clock, network = self.settings, self.clock, self.network
         solar_error = settings.solar.forecast_error
+        customers, timing = self.demand.draw(seed)
         return Market(
             name=str(settings.name),
             network=network.window(0, network.periods),
-            customers=self.demand.customers(seed),
+            customers=customers,
+            timing=timing,
             forecast=with_errors(self.demand.forecast(seed), settings.forecast, seed),
             provider=self._provider(),
             regular_periods=clock.periods,

@@ -37,12 +37,16 @@ class Town(NamedTuple):
 
 def scenario_blueprint(given: Settings, files: DataFiles) -> Blueprint:
     refuse_conflicts(given)
-    notes, settings = Notes(), given
-    log = customers.log_of(settings, files, notes)
+    notes = Notes()
+    log = customers.log_of(given, files, notes)
+    settings = customers.with_prior(given, log, notes)
     calendar = _calendar(settings, log, notes)
     town = _town(settings, log, files, calendar, notes)
-    overrun = walk_in_overrun(settings)
-    foreseen = max(calendar.periods + overrun, events_end(settings.grid.events, calendar, notes))
+    foreseen = max(
+        town.demand.foreseen_end or 0,
+        calendar.periods + walk_in_overrun(settings),
+        events_end(settings.grid.events, calendar, notes),
+    )
     periods = max(town.demand.last_end, foreseen)
     size.check_slots(len(town.stations), periods)
     if settings.provider.menu is None:
@@ -57,7 +61,9 @@ def scenario_blueprint(given: Settings, files: DataFiles) -> Blueprint:
         size.check_drawn_customers(settings, total, calendar)
     network = _network(settings, town.stations, cost, log, files, calendar, notes)
     network = utility.with_rates(network, metering, town.demand, calendar, notes)
-    assumed, warned = hidden_peaks(metering.rates.values(), settings.period_minutes, bool(log))
+    assumed, warned = hidden_peaks(
+        metering.rates.values(), settings.period_minutes, log is not None
+    )
     notes.assumptions += assumed
     notes.warnings += warned
     idle = _idle(given, town.stations, network, metering, calendar)
@@ -73,6 +79,8 @@ def scenario_blueprint(given: Settings, files: DataFiles) -> Blueprint:
         notes,
         rates=metering.rates,
         tariff_prices=period_prices(tariff, str(given.provider.tariff), network, calendar, notes),
+        today_prices=period_prices(town.demand.today, "Today's tariff", network, calendar, notes),
+        foreseen_periods=foreseen,
     )
 
 

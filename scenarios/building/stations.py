@@ -11,7 +11,14 @@ from scenarios.building.names import StationNumbers, spelling
 from scenarios.clock import Calendar
 from scenarios.data_files import DataFiles
 from scenarios.demand.charge_log import ChargeLog
-from scenarios.geography import Layout, nearest, numbered, on_globe, random_town
+from scenarios.geography import (
+    Layout,
+    made_up_coordinates,
+    nearest,
+    numbered,
+    on_globe,
+    random_town,
+)
 from scenarios.notes import Notes, SettingError, a_few
 from scenarios.settings.checking import checked
 from scenarios.settings.demand import FILE_OPTIONS
@@ -37,7 +44,8 @@ def given_stations(settings: StationSettings, files: DataFiles, notes: Notes) ->
 def made_up_stations(settings: StationSettings, count: int) -> tuple[list[Station], Layout]:
     rng = random_stream(settings.layout_seed, "network")
     places, weight = random_town(rng, count, settings.popularity)
-    layout = Layout(numbered(count), weight / weight.sum(), nearest(places, settings.neighbours))
+    neighbours = nearest(places, settings.neighbours)
+    layout = Layout(numbered(count), weight / weight.sum(), neighbours, made_up_coordinates(places))
     return [Station(id=name) for name in layout.names], layout
 
 
@@ -71,7 +79,8 @@ def layout_of(stations: Sequence[Station], settings: StationSettings) -> Layout:
         raise SettingError("every station's popularity is 0. Give at least one a weight above 0.")
     latitude, longitude = np.array([(s.latitude, s.longitude) for s in stations], float).T
     neighbours = nearest(on_globe(latitude, longitude), settings.neighbours, settings.neighbour_km)
-    return Layout(tuple(each.id for each in stations), weight / weight.sum(), neighbours)
+    names, coordinates = tuple(each.id for each in stations), np.column_stack((latitude, longitude))
+    return Layout(names, weight / weight.sum(), neighbours, coordinates)
 
 
 def neighbours_in_words(stations: Sequence[Station], settings: StationSettings) -> list[str]:

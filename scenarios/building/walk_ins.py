@@ -11,6 +11,7 @@ from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 from scenarios.building.names import StationNumbers
 from scenarios.clock import Clock
+from scenarios.demand.budgets import Budgets, budgets_of
 from scenarios.demand.drivers import periods_of, rounded
 from scenarios.notes import SettingError, counted
 from scenarios.settings.fields import MAX_CUSTOMERS
@@ -28,7 +29,7 @@ class WalkInModel:
     expected: Floats  # [period], at all those stations together
     charge_minutes: Sequence[float]
     energy: Sequence[float]
-    budget_per_kwh: Sequence[float]
+    budget_per_kwh: Budgets
 
     def forecast(self, seed: int, samples: int) -> Forecast:
         source = f"{counted(samples, 'independent draw')} of the walk-ins"
@@ -42,7 +43,7 @@ class WalkInModel:
         quantile = size.random(len(period))  # a larger charge also takes longer
         charge_minutes = np.interp(quantile, (0, 1), self.charge_minutes)
         energy = rounded(np.interp(quantile, (0, 1), self.energy), 0.001)
-        per_kwh = np.interp(budget.random(len(period)), (0, 1), self.budget_per_kwh)
+        per_kwh = self.budget_per_kwh.quantile(budget.random(len(period)))
         duration = periods_of(charge_minutes, self.clock.period_minutes)
         customers = Customers(
             ids=np.array([f"walk-in-{u}" for u in range(len(period))], object),
@@ -84,5 +85,5 @@ def walk_in_model(settings: Settings, clock: Clock, network: Network) -> WalkInM
         expected,
         given.charge_minutes,
         given.energy or settings.demand.energy,
-        given.budget_per_kwh or settings.demand.budget_per_kwh,
+        budgets_of(given.budget_per_kwh or settings.demand.budget_per_kwh),
     )
