@@ -14,7 +14,7 @@ from scenarios.cli import options, output
 
 Ks = Annotated[
     list[str] | None,
-    Option("--k", metavar="0,50,250", help="Costs of a unit of peak load."),
+    Option("--k", metavar="0,50,250", help="Demand charges: what a kW of peak load costs."),
 ]
 Policies = Annotated[
     list[str] | None, Option(metavar="A,B,...", help="Policies, by name or as module:Class.")
@@ -22,7 +22,13 @@ Policies = Annotated[
 Informations = Annotated[
     list[str] | None, Option(metavar="declared,posted", help="What the provider sees: one or both.")
 ]
-Methods = Annotated[list[str] | None, Option(metavar="A,B,...", help="How re-solves are done.")]
+Methods = Annotated[
+    list[str] | None, Option(metavar="A,B,...", help="Methods, by name or as module:function.")
+]
+Customers = Annotated[
+    list[str] | None,
+    Option(metavar="A,B,...", help="Your own drivers as module:Class; `default` is dpev's."),
+]
 Vary = Annotated[
     list[str] | None,
     Option(metavar="KEY=A,B,...", help="Sweep a scenario key over values. Repeat for more keys."),
@@ -40,8 +46,12 @@ Out = Annotated[
     Path | None,
     Option(metavar="DIR", help="Save runs, tables and a report here, and reuse runs saved before."),
 ]
+ReuseOwn = Annotated[
+    bool,
+    Option("--reuse-own", help="Reuse saved runs of your own code too. You vouch it is unchanged."),
+]
 
-_FAILED = 1
+_PARTS = ("policy", "baseline", "method", "customer")
 _STATUS = {"input": output.BAD_INPUT, "no_solution": output.NO_SOLUTION}
 
 
@@ -57,22 +67,26 @@ def run_and_print(
     from scenarios.experiments.sweeps.launch import run_grid
 
     choices["k"] = _numbers(choices["k"])
-    for name in ("policy", "information", "method"):
+    for name in ("policy", "information", "method", "customer"):
         choices[name] = _names(name, choices[name])
     varied = _varied(vary or ())
-    options.allow_own_policy([choices["policy"], choices["baseline"], varied])
+    options.allow_own_modules(varied, *map(choices.get, _PARTS))
     with redirect_stdout(sys.stderr):  # a policy's module may print as it is imported
         scenario = options.scenario_from(source, history=history, settings=settings)
+        changed = dict(map(options.parse_setting, settings or ()))
+        if "provider.information" in changed.keys() - varied.keys() and not choices["information"]:
+            choices["information"] = changed["provider.information"]  # asked for, so not a default
         result = run_grid(scenario, settings=varied, **choices)
     if as_json:
         output.print_json(result.summary)
+        output.warn(result._gathered("warnings"))
     else:
         saved = [f"\nReport: {choices['out'] / 'report.html'}"] if choices["out"] else []
         output.show([result.text(), *saved])
     if len(failures := result.failures):
         first = failures.iloc[0]
         output.tell(f"Error: {len(failures):,} of the runs failed. The first: {first['message']}")
-        raise typer.Exit(_STATUS.get(first["kind"], _FAILED))
+        raise typer.Exit(_STATUS.get(first["kind"], output.FAILED))
 
 
 def _names(option: str, given: Sequence[str] | None) -> list[str] | None:

@@ -21,11 +21,12 @@ Source = Annotated[
         help="A scenario (.toml), an instance (.json) or a bundled name: city, paper, solar-hub.",
     ),
 ]
-K = Annotated[float | None, Option("--k", help="The cost of a unit of peak load.")]
+K = Annotated[float | None, Option("--k", help="The demand charge: what a kW of peak load costs.")]
 Policy = Annotated[
     str | None,
     Option(
-        help="dpev, myopic, day-ahead, flat, time-of-use, static, hindsight, or module:Class.",
+        help="dpev, myopic, day-ahead, flat, time-of-use, tariff, today, static, hindsight, "
+        "or your own module:Class.",
     ),
 ]
 Information = Annotated[
@@ -34,7 +35,17 @@ Information = Annotated[
 ]
 Method = Annotated[
     str | None,
-    Option(help="auto, search, exact, sl, kkt-bigm, kkt-sos1, bilevel or enumerate."),
+    Option(
+        help="auto, search, exact, sl, kkt-bigm, kkt-sos1, bilevel, enumerate, "
+        "or your own formulation as module:function."
+    ),
+]
+Customer = Annotated[
+    str | None,
+    Option(metavar="module:Class", help="Your own driver, a subclass of agents.Customer."),
+]
+Threads = Annotated[
+    int | None, Option(metavar="N", help="Threads for the search. They do not change results.")
 ]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="The limit for each solve.")]
 Effort = Annotated[float | None, Option(help="How hard the search tries; 1 is normal.")]
@@ -64,16 +75,17 @@ def scenario_from(
     changes |= {f"provider.{name}": value for name, value in provider.items() if value is not None}
     if seed is not None:
         changes["seed"] = seed
-    allow_own_policy(changes.get("provider.policy"))
     with progress_bar("Reading"):
         from scenarios.loading import load_with
 
-        return load_with(source, history or (), changes)
+        scenario = load_with(source, history or (), changes)
+    allow_own_modules(scenario.setting("provider.policy"), scenario.setting("provider.method"))
+    return scenario
 
 
-def allow_own_policy(policy: object) -> None:
-    """Let `module:Class` be found in the working directory, behind what is installed."""
-    if ":" in str(policy) and os.getcwd() not in sys.path:
+def allow_own_modules(*parts: object) -> None:
+    """Let a `module:name` import its neighbours in the working directory whenever it likes."""
+    if ":" in str(parts) and os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())
 
 

@@ -1,26 +1,33 @@
 """A run's summary, for people."""
 
 import textwrap
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from scenarios.cli.output import aligned, figure
-from scenarios.notes import counted
+from simulator.results import wording
+from simulator.results.wording import Summary, counted
 
-Summary = Mapping[str, Any]
+if TYPE_CHECKING:
+    from simulator import Run
+
 Rows = Iterator[tuple[str, str]]
 
 _WIDTH = 100
+_MOST_METERS = 10
 _LOSSES = {"priced_out": "priced out", "no_room": "found no room", "gave_up": "gave up waiting"}
 
 
-def readable(summary: Summary) -> list[str]:
+def readable(run: "Run") -> list[str]:
+    summary = run.summary
+    first = wording.foremost(summary["assumptions"])
     rows = [*_money(summary), *_customers(summary), *_stations(summary), *_supply(summary)]
-    lines = [_title(summary), *aligned(rows)]
+    lines = [textwrap.fill(first, _WIDTH, break_on_hyphens=False), ""] if first else []
+    lines += [_title(summary), *aligned(rows), *_bills(run)]
     knowledge = [summary["knows"], f"Forecast: {summary['forecast']}.", *summary["caveats"]]
     sections = {
         f"What the provider knew ({summary['information']})": knowledge,
-        "Assumptions": summary["assumptions"],
+        "Assumptions": [line for line in summary["assumptions"] if line not in first],
         "Notes from the policy": [
             f"{note} ({counted(count, 'time')})" for note, count in summary["notes"].items()
         ],
@@ -32,23 +39,30 @@ def readable(summary: Summary) -> list[str]:
 
 
 def _title(summary: Summary) -> str:
-    when = f" from {summary['start'][:10]}" if summary["start"] else ""
-    return (
-        f"{summary['scenario']}: {counted(summary['stations'], 'station')}, "
-        f"{counted(summary['regular_periods'], 'period')} of {summary['period_minutes']:g} minutes"
-        f"{when}; policy {summary['policy']}, k = {summary['k']:g}, seed {summary['seed']}"
-    )
+    return f"{wording.title(summary)}: {wording.setting(summary)}"
+
+
+def _bills(run: "Run") -> list[str]:
+    if run.bills is None:
+        return []
+    from simulator.report.run_tables import bills
+
+    table = bills(run, _MOST_METERS).to_string(index=False)
+    return ["", "Utility bills", *textwrap.indent(table, "  ").splitlines()]
 
 
 def _money(summary: Summary) -> Rows:
     def money(key: str) -> str:
         return figure(summary[key], summary["units"]["money"])
 
+    if tariff := wording.tariff(summary):
+        first, *rest = textwrap.wrap(tariff, _WIDTH - 26, break_on_hyphens=False)
+        yield from [("Tariff", first), *(("", line) for line in rest)]
     yield "Revenue", money("revenue")
     yield "Energy cost", money("energy_cost")
     yield "Profit", money("profit")
-    if summary["k"]:
-        yield "Cost of the peak", money("peak_cost")
+    if summary["k"] or summary["peak_cost"]:
+        yield "Cost of the peak", f"{money('peak_cost')} (the demand charge)"
     if events := summary["events"]:
         kept = sum(event["kept"] for event in events)
         yield "Demand response", f"{money('demand_response')} ({kept:,} of {len(events):,} kept)"

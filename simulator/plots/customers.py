@@ -45,7 +45,14 @@ def fates(run: Results) -> pd.Series:
 
 
 def outcomes(run: Results) -> go.Figure:
-    """Customers by when they arrived and by what became of them."""
+    """Customers by when they arrived and by what became of them.
+
+    Args:
+        run: A finished run.
+
+    Returns:
+        Stacked counts over time.
+    """
     days = math.ceil(shown_periods(run) * run.summary["period_minutes"] / 1440)
     time, fate = Timeline(run, 200 if days <= 8 else min(days, 200)), fates(run)
     figure = style.figure(

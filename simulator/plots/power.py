@@ -15,7 +15,14 @@ _LIMITS = {
 
 
 def load(run: Results) -> go.Figure:
-    """Load on the grid, with its peak, the static load and any limits."""
+    """Load on the grid, with its peak, the static load and any limits.
+
+    Args:
+        run: A finished run.
+
+    Returns:
+        Power in kW over time.
+    """
     time, periods = Timeline(run), run.periods
     figure = _load_figure(run, time.axis("highest"))
     loads = (time.merged(periods[name], "max") for name in ("static_load", "load"))
@@ -43,7 +50,14 @@ def load(run: Results) -> go.Figure:
 
 
 def mean_day(run: Results) -> go.Figure:
-    """Load and static load by local hour, as means over a run's days."""
+    """Load and static load by local hour, as means over a run's days.
+
+    Args:
+        run: A finished run.
+
+    Returns:
+        Power in kW by hour of the day.
+    """
     periods = run.periods.iloc[: run.summary["regular_periods"]]
     means = periods.groupby(periods["hour"].astype(int))[["static_load", "load"]].mean()
     figure = _load_figure(run, {"title": "Time of day", "type": "category", "dtick": 3})
@@ -76,7 +90,14 @@ def _add_loads(figure: go.Figure, x: list[str], static: np.ndarray, actual: np.n
 
 
 def energy(run: Results) -> go.Figure:
-    """Grid import, solar used and curtailed, and the batteries' flow and charge."""
+    """Grid import, solar used and curtailed, and the batteries' flow and charge.
+
+    Args:
+        run: A finished run.
+
+    Returns:
+        Power in kW over time, above the stored energy in kWh.
+    """
     time, periods, units = Timeline(run, 200), run.periods, run.summary["units"]
     hours, capacity = run.summary["period_minutes"] / 60, run.summary["supply"]["battery_capacity"]
     figure = style.figure(520 if capacity else 380, barmode="relative", hovermode="x unified")

@@ -9,13 +9,14 @@ import plotly.graph_objects as go
 from agents.errors import InputError
 from agents.pricing.core.arrays import Floats, Ints, add_up
 from simulator.plots import style
-from simulator.plots.labels import plain, price_unit, with_unit
+from simulator.plots.labels import plain, with_unit
 from simulator.plots.timeline import Timeline, shown_periods
 from simulator.results.record import Results
+from simulator.results.wording import price_unit
 
 MOST_ROWS, NAMED_ROWS = 40, 30
 _MOST_COLUMNS = 800
-_PART_ROWS = 1_000_000  # taken at a time, or a large run would need twice its memory
+_LONGEST_NAME = 72
 _MOST_POSTINGS = 100  # a 25-hour day of quarter hours
 
 
@@ -29,7 +30,7 @@ class Rows:
         if self.grouped:
             drawn = drawn.sort_values(ascending=False, kind="stable")
         self._stations, self._row = drawn.index, np.arange(count)
-        self.labels = [plain(name, 28) for name in drawn.index[:MOST_ROWS]]
+        self.labels = [plain(name, _LONGEST_NAME) for name in drawn.index[:MOST_ROWS]]
         if self.grouped:
             bands = np.array_split(np.arange(NAMED_ROWS, count), MOST_ROWS - NAMED_ROWS)
             for row, band in enumerate(bands, start=NAMED_ROWS):
@@ -37,7 +38,7 @@ class Rows:
                 if len(band) > 1:
                     self.labels[row] = f"<i>ranks {band[0] + 1:,}–{band[-1] + 1:,}</i>"
                 else:
-                    self.labels[row] = plain(drawn.index[band[0]], 28)
+                    self.labels[row] = plain(drawn.index[band[0]], _LONGEST_NAME)
 
     def total(self, stations: pd.Series, columns: Ints, width: int, amounts: Any) -> Floats:
         """[row, column]."""
@@ -53,32 +54,39 @@ class Rows:
 
     def axis(self) -> dict[str, Any]:
         return {
-            "tickvals": list(range(len(self.labels))),
-            "ticktext": [f"{label} " for label in self.labels],
+            **style.named_rows(self.labels),
             "tickfont": {"size": 12 if len(self.labels) <= 24 else 10},
-            "range": [len(self.labels) - 0.5, -0.5],
-            "title": "Stations, busiest first" if self.grouped else "Station",
-            "showgrid": False,
-            "zeroline": False,
+            "title": "Stations, busiest first" if self.grouped else "",
         }
 
 
 def prices(run: Results) -> go.Figure:
-    """The last price at which each slot was on sale. A slot that never was is blank."""
+    """The last price at which each slot was on sale. A slot that never was is blank.
+
+    Args:
+        run: A finished run.
+
+    Returns:
+        A heatmap of prices per kWh, by station and time.
+    """
     rows, time = Rows(run), Timeline(run, _MOST_COLUMNS)
-    parts = (run.prices.iloc[at : at + _PART_ROWS] for at in range(0, len(run.prices), _PART_ROWS))
-    last = _last_on_sale(pd.concat(map(_last_on_sale, parts)))
+    last = run.price_changes.dropna(subset="price").drop_duplicates(
+        ["station", "period"], keep="last"
+    )
     last = last[last["period"] < len(run.periods)]
     cells = time.merged(rows.mean_price(last, 0, len(run.periods)))
     return _heatmap(rows, time, cells, **_price_scale(run))
 
 
-def _last_on_sale(posted: pd.DataFrame) -> pd.DataFrame:
-    return posted.dropna(subset="price").drop_duplicates(["station", "period"], keep="last")
-
-
 def occupancy(run: Results) -> go.Figure:
-    """The share of each station's plugs in use."""
+    """The share of each station's plugs in use.
+
+    Args:
+        run: A finished run.
+
+    Returns:
+        A heatmap in per cent, by station and time.
+    """
     rows, time, slots = Rows(run), Timeline(run, _MOST_COLUMNS), run.occupancy
     place = (slots["station"], slots["period"].to_numpy(), len(run.periods))
     used, spots = (time.merged(rows.total(*place, slots[name])) for name in ("occupied", "spots"))
@@ -97,7 +105,7 @@ def occupancy(run: Results) -> go.Figure:
 
 def replay_span(run: Results, first: int | None = None) -> slice:
     """The postings that a replay shows: all of a short run's, or else those around its peak."""
-    postings = min(int(run.prices["posted_in"].max()) + 1, shown_periods(run))
+    postings = min(int(run.price_changes["posted_in"].max()) + 1, shown_periods(run))
     if first is not None and first not in range(postings):
         raise InputError(f"first: {first!r} is not a period. Give one from 0 to {postings - 1}.")
     if first is None:
@@ -107,9 +115,17 @@ def replay_span(run: Results, first: int | None = None) -> slice:
 
 
 def replay(run: Results, first: int | None = None) -> go.Figure:
-    """The prices on sale, with a slider over up to 100 postings from period `first`."""
+    """The prices on sale, with a slider over up to 100 postings from period `first`.
+
+    Args:
+        run: A finished run.
+        first: The first posting. By default they lie around the peak.
+
+    Returns:
+        A heatmap of prices per kWh, by station and time.
+    """
     rows, span = Rows(run), replay_span(run, first)
-    posted = run.prices[run.prices["posted_in"].between(span.start, span.stop - 1)]
+    posted = run.posted_between(span.start, span.stop)
     posted = posted[
         posted["period"] < np.minimum(posted["posted_in"] + _MOST_POSTINGS, shown_periods(run))
     ]
@@ -143,7 +159,7 @@ def _listed(cells: Floats) -> list[list[float | None]]:
 
 
 def _price_scale(run: Results) -> dict[str, Any]:
-    unit, posted = price_unit(run.summary["units"]), run.prices["price"]
+    unit, posted = price_unit(run.summary["units"]), run.price_changes["price"]
     low, high = (posted.min(), posted.max()) if posted.notna().any() else (0, 1)
     margin = (abs(low) / 10 or 1) if low == high else 0
     return {

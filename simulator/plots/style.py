@@ -38,6 +38,17 @@ def figure(height: int, **layout: Any) -> go.Figure:
     return go.Figure(layout={"template": _TEMPLATE, "height": height, **layout})
 
 
+def named_rows(labels: list[str]) -> dict[str, Any]:
+    """An axis for rows 0, 1, ... from the top, with room for their whole names."""
+    return {
+        "tickvals": list(range(len(labels))),
+        "ticktext": [f"{label} " for label in labels],
+        "range": [len(labels) - 0.5, -0.5],
+        "showgrid": False,
+        "zeroline": False,
+    }
+
+
 def faded(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"

@@ -49,11 +49,11 @@ class Timeline:
         table = pd.DataFrame(np.atleast_2d(values).T).groupby(columns).agg(how)
         return table.to_numpy().T.reshape(*values.shape[:-1], -1)
 
-    def axis(self, merged_by: str = "mean") -> dict[str, Any]:
+    def axis(self, merged_by: str = "mean", most_ticks: int = _MOST_TICKS) -> dict[str, Any]:
         title = "Local time" if self._dated else "Time from the start"
         if self.step > 1:
             title += f" ({merged_by} of each {self._hours:g} h)"
-        ticks = self._ticks()
+        ticks = self._ticks(most_ticks)
         return {
             "type": "category",
             "categoryarray": self.labels,
@@ -71,9 +71,9 @@ class Timeline:
         years = self._times[-1] - self._times[0] > timedelta(days=360)
         return f"{time.day} {time:%b %Y}" if years else f"{time:%a} {time.day} {time:%b}"
 
-    def _ticks(self) -> dict[str, str]:
+    def _ticks(self, most: int) -> dict[str, str]:
         length = self._hours * len(self.labels)
-        gap = next((h for h in _ROUND_HOURS if length <= h * _MOST_TICKS), length / _MOST_TICKS)
+        gap = next((h for h in _ROUND_HOURS if length <= h * most), length / most)
         midnight = self._times[0].replace(hour=0, minute=0, second=0)
         marks = [(time - midnight) // timedelta(hours=gap) for time in self._times]
         ticks, last_mark, last_day = {}, -1, None

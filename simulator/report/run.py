@@ -4,10 +4,12 @@ from typing import Any
 
 from simulator import plots
 from simulator.plots.labels import number
+from simulator.plots.meters import MOST_BARS, MOST_PANELS
 from simulator.plots.stations import MOST_ROWS, NAMED_ROWS, replay_span
 from simulator.plots.timeline import clock_time, shown_periods
 from simulator.report import run_tables
-from simulator.report.page import Card, Section, at_most, fragment, page
+from simulator.report.page import Card, Conclusion, Section, at_most, fragment, page
+from simulator.results import wording
 from simulator.results.record import Results
 
 
@@ -17,34 +19,50 @@ def run_report(run: Results) -> str:
     sections = [
         *_warnings(summary),
         *_load(run),
+        *_meters(run),
         *_energy(run),
         *_prices(run),
         *_occupancy(run),
         *_customers(run),
         Section("Accounts", table=run_tables.accounts(summary)),
-        Section("Assumptions", _assumptions(summary)),
-        Section("Settings", table=run_tables.settings(summary), fold="Show them all"),
+        Section("Assumptions", _assumptions(summary), folded=True),
+        Section("Settings", table=run_tables.settings(summary), folded=True),
     ]
-    return page(summary["scenario"], _description(summary), _cards(summary), sections)
+    subtitle = wording.setting(summary) + "."
+    subtitle += "" if summary["units"]["money"] else f" {wording.NO_CURRENCY}"
+    return page(wording.title(summary), subtitle, _cards(summary), sections, _conclusion(summary))
 
 
 def run_card(run: Results) -> str:
-    """The headline figures and any warnings, for a notebook's cell."""
-    title = f"{run.summary['scenario']}: {_description(run.summary)}"
-    return fragment(title, _cards(run.summary), _warnings(run.summary))
+    """The conclusion, the headline figures and any warnings, for a notebook's cell."""
+    summary = run.summary
+    title = f"{wording.title(summary)}: {wording.setting(summary)}"
+    return fragment(title, _cards(summary), _warnings(summary), _conclusion(summary))
 
 
-def _description(summary: dict[str, Any]) -> str:
-    return (
-        "policy {policy} ({information}) · k = {k:,.12g} · seed {seed} · stations: {stations:,} · "
-        "periods: {periods:,} of {period_minutes:g} minutes"
-    ).format(**summary)
+def _conclusion(summary: dict[str, Any]) -> Conclusion:
+    def money(key: str) -> str:
+        return f"{number(summary[key])} {summary['units']['money']}".rstrip()
+
+    lead = (
+        f"{summary['policy']} served {summary['outcomes']['served']:,} of "
+        f"{wording.counted(summary['customers'], 'customer')}, for a profit of {money('profit')}."
+    )
+    if summary["peak_cost"]:
+        events = f" and {money('demand_response')} from events" if summary["events"] else ""
+        lead += (
+            f" With demand charges of {money('peak_cost')}{events}, "
+            f"the objective is {money('objective')}."
+        )
+    asked = [f"It asked {tariff}."] if (tariff := wording.tariff(summary)) else []
+    return Conclusion(lead, asked + summary["caveats"], wording.foremost(summary["assumptions"]))
 
 
 def _cards(summary: dict[str, Any]) -> list[Card]:
     money, energy, power = (summary["units"][name] for name in ("money", "energy", "power"))
+    money = money or "money units"
     served, customers = summary["outcomes"]["served"], summary["customers"]
-    lost = customers - served - summary["outcomes"]["no_show"]
+    lost = wording.lost(summary)
     in_use, regular = (
         f"{100 * summary[name]:.0f}\N{NO-BREAK SPACE}%"
         for name in ("occupancy", "regular_occupancy")
@@ -53,7 +71,7 @@ def _cards(summary: dict[str, Any]) -> list[Card]:
         in_use += f" ({regular} until the last midnight)"
     events = ", with events" if summary["demand_response"] else ""
     rows = (
-        ("Objective", "objective", money, f"profit less peak cost{events}"),
+        ("Objective", "objective", money, f"profit less demand charges{events}"),
         ("Profit", "profit", money, f"on revenue of {number(summary['revenue'])}"),
         ("Peak", "peak", power, f"static load: {number(summary['static_peak'])}"),
         ("Energy sold", "energy", energy, f"plugs in use {in_use}"),
@@ -91,6 +109,24 @@ def _load(run: Results) -> list[Section]:
     return sections
 
 
+def _meters(run: Results) -> list[Section]:
+    sections, count = [], len(run.summary.get("meter_peaks") or ())
+    if run.bills is not None:
+        text = ["The objective bears energy and demand charges. Any others stand beside it."]
+        if run.bills["meter"].nunique() > MOST_BARS:
+            text.append(f"These are the {MOST_BARS} largest bills. bills.csv has them all.")
+        table = run_tables.bills(run, MOST_BARS)
+        sections.append(Section("Utility bills", text, plots.bills(run), table, "As a table"))
+    if run.bills is not None or count > 1:
+        text = ["A short peak above a low load is what pricing, or a battery, can best remove."]
+        if count > MOST_PANELS:
+            text.append(f"These are the {MOST_PANELS} highest peaks of {count:,} meters.")
+        peaks = None if run.bill_peaks is None else run_tables.bill_peaks(run)
+        title, fold = "Each meter's peak against its load", "When each demand charge was set"
+        sections.append(Section(title, text, plots.meter_peaks(run), peaks, fold))
+    return sections
+
+
 def _energy(run: Results) -> list[Section]:
     supply, sections = run.summary["supply"], []
     if supply["battery_capacity"] or supply["solar_used"] or supply["solar_curtailed"]:
@@ -102,18 +138,26 @@ def _energy(run: Results) -> list[Section]:
 
 
 def _prices(run: Results) -> list[Section]:
-    last = ["The last price at which each slot was on sale. A grey slot never was."]
-    replay = ["Move the slider to see what was on sale at each posting. Grey is not on sale."]
+    """A map of the stations follows only if it has something more to show."""
+    text = (
+        "A dot is the mean price of the charges that began then. Its height above the cost of "
+        "energy is the margin on a kWh."
+    )
+    sections = [Section("What drivers paid", [text], plots.paid(run))]
+    changes = run.price_changes[run.price_changes["period"] < shown_periods(run)]
+    if (changes.groupby("period")["price"].nunique(dropna=False) <= 1).all():
+        return sections
+    if (changes.groupby(["station", "period"])["price"].nunique(dropna=False) == 1).all():
+        text = "Each slot had one price throughout. A grey slot was not on sale."
+        return [*sections, Section("Prices by station", [text, *_grouping(run)], plots.prices(run))]
     span = replay_span(run)
-    if span.stop - span.start <= min(run.prices["posted_in"].max(), shown_periods(run) - 1):
-        replay.append(
-            f"It covers the {span.stop - span.start} postings around the peak. "
-            "prices.csv has them all."
-        )
-    return [
-        Section("Prices", last + _grouping(run), plots.prices(run)),
-        Section("Replay", replay, plots.replay(run)),
+    replay = [
+        "Move the slider to see what each posting offered. Grey is not on sale.",
+        *_grouping(run),
     ]
+    if span.stop - span.start <= min(changes["posted_in"].max(), shown_periods(run) - 1):
+        replay.append(f"These are the {span.stop - span.start} postings around the peak.")
+    return [*sections, Section("How the prices changed", replay, plots.replay(run), folded=True)]
 
 
 def _occupancy(run: Results) -> list[Section]:
@@ -154,7 +198,6 @@ def _assumptions(summary: dict[str, Any]) -> list[str]:
     return [
         summary["knows"],
         f"Forecast: {summary['forecast']}",
-        *summary["caveats"],
         *at_most(summary["assumptions"], 30),
         *at_most(notes, 20),
     ]

@@ -7,27 +7,69 @@ from typing import Any
 import pandas as pd
 
 from simulator.plots.customers import FATES, fates
-from simulator.plots.labels import decimals, number, price_unit, with_unit
+from simulator.plots.labels import decimals, number, with_unit
+from simulator.plots.meters import BILL_PARTS
 from simulator.plots.timeline import clock_time
 from simulator.results.record import Results
+from simulator.results.wording import price_unit
 
 _LONGEST_SETTING = 200
 
 
 def accounts(summary: dict[str, Any]) -> pd.DataFrame:
-    peaks = "the peak" if len(summary["peaks"]) == 1 else f"{len(summary['peaks']):,} billed peaks"
+    fixed = summary.get("fixed_charges")
     lines = {
         "Revenue": summary["revenue"],
         "Energy cost": -summary["energy_cost"],
         "Profit": summary["profit"],
-        f"k × {peaks}": -summary["peak_cost"],
+        "Cost of the peak (demand charges)": -summary["peak_cost"],
         **({"Demand response": summary["demand_response"]} if summary["events"] else {}),
         "Objective": summary["objective"],
+        **({"Fixed and minimum charges, beside it": -fixed} if fixed else {}),
         "The competitor's revenue": summary["competitor_revenue"],
         "Drivers' surplus": summary["surplus"],
     }
     amounts = [f"{amount:z,.2f}" for amount in lines.values()]
     return pd.DataFrame({"": list(lines), with_unit("amount", summary["units"]["money"]): amounts})
+
+
+def bills(run: Results, most: int) -> pd.DataFrame:
+    """The largest bills by part, summed over months, and then the sum of all."""
+    assert run.bills is not None
+    units, meters = run.summary["units"], run.bills.groupby("meter")
+    totals = meters[[*BILL_PARTS, "total", "kwh"]].sum().sort_values("total", ascending=False)
+    hours = run.summary["regular_periods"] * run.summary["period_minutes"] / 60
+    totals = totals.assign(peak=meters["peak"].max(), mean=totals["kwh"] / hours)
+    shown = totals.head(most)
+    if len(totals) > 1:
+        everything = totals.sum().drop("peak").rename(f"All {len(totals):,} meters")
+        shown = pd.concat([shown, everything.to_frame().T])
+    parts = [part for part in BILL_PARTS if totals[part].any()]
+    return pd.DataFrame(
+        {
+            "meter": shown.index,
+            **{
+                with_unit(part, units["money"]): [f"{amount:z,.2f}" for amount in shown[part]]
+                for part in (*parts, "total")
+            },
+            with_unit("peak", units["power"]): _column(shown["peak"], ""),
+            with_unit("mean load", units["power"]): _column(shown["mean"]),
+        }
+    )
+
+
+def bill_peaks(run: Results) -> pd.DataFrame:
+    """When each demand charge was set, dearest first."""
+    assert run.bill_peaks is not None
+    peaks, units = run.bill_peaks.sort_values("cost", ascending=False), run.summary["units"]
+    return pd.DataFrame(
+        {
+            **{name: peaks[name].tolist() for name in ("meter", "month", "charge")},
+            "set at": [time[:16].replace("T", " ") for time in peaks["time"]],
+            with_unit("peak", units["power"]): _column(peaks["peak"]),
+            with_unit("cost", units["money"]): _column(peaks["cost"]),
+        }
+    )
 
 
 def supply(summary: dict[str, Any]) -> pd.DataFrame:
@@ -122,6 +164,6 @@ def _dotted(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
             yield prefix + name, text[:_LONGEST_SETTING] + cut
 
 
-def _column(values: pd.Series) -> list[str]:
+def _column(values: pd.Series, missing: str = "n/a") -> list[str]:
     places = decimals(values.abs().max())
-    return ["n/a" if pd.isna(value) else f"{value:z,.{places}f}" for value in values]
+    return [missing if pd.isna(value) else f"{value:z,.{places}f}" for value in values]

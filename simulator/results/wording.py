@@ -1,11 +1,95 @@
 """What printed summaries and reports both say about a run."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+from pathlib import PurePath
+from typing import Any
 
-# An assumption that begins with these words is said before any result.
+Summary = Mapping[str, Any]
+
+# Assumptions that begin with these words are said before any result.
 MADE_UP_BUDGETS = "The budgets are made up"
+DEFAULT_COSTS = "The costs are defaults"
+NO_CURRENCY = "Money has the unit of the scenario's prices, which units.money can name."
 
 
 def foremost(assumptions: Iterable[str]) -> str:
-    """The assumption that every figure rests on, or nothing."""
-    return next((line for line in assumptions if line.startswith(MADE_UP_BUDGETS)), "")
+    """The assumptions that every figure rests on, as one paragraph, or nothing."""
+    lines = list(assumptions)
+    openings = (MADE_UP_BUDGETS, DEFAULT_COSTS)
+    firsts = (next((line for line in lines if line.startswith(each)), "") for each in openings)
+    return " ".join(filter(None, firsts))
+
+
+def counted(count: float, thing: str) -> str:
+    return f"{count:,.10g} {thing}{'' if count == 1 else 's'}"
+
+
+def title(summary: Summary) -> str:
+    """Such as "dundee, 15 Aug 2018". A scenario that is only called that goes by its log."""
+    name, log = summary["scenario"], summary["settings"].get("demand", {}).get("log")
+    if name == "scenario" and log:
+        name = PurePath(log if isinstance(log, str) else log[0]).stem
+    elif name == "scenario":
+        name = counted(summary["stations"], "station")
+    if summary["start"] is None:
+        return name
+    first = datetime.fromisoformat(summary["start"])
+    last = first + timedelta(days=_days(summary) - 1)
+    days = [f"{day.day} {day:%b %Y}" for day in dict.fromkeys((first, last))]
+    return f"{name}, {' to '.join(days)}"
+
+
+def setting(summary: Summary) -> str:
+    """What was run, in one line."""
+    k = f", k = {summary['k']:,.12g}" if summary["k"] or not summary["peak_cost"] else ""
+    drivers = f", drivers {summary['customer']}" if summary.get("customer") else ""
+    return (
+        f"{counted(summary['stations'], 'station')}, {_span(summary)}; "
+        f"policy {summary['policy']} ({summary['information']}){drivers}{k}, seed {summary['seed']}"
+    )
+
+
+def _span(summary: Summary) -> str:
+    """Such as "24 periods of 60 minutes", without those in which the last charges end."""
+    periods = counted(summary["regular_periods"], "period")
+    periods += f" of {summary['period_minutes']:g} minutes"
+    return f"{_days(summary):,} days in {periods}" if _days(summary) > 1 else periods
+
+
+def _days(summary: Summary) -> int:
+    return max(1, round(summary["regular_periods"] * summary["period_minutes"] / 1440))
+
+
+def lost(summary: Summary) -> int:
+    """How many customers went to the competitor."""
+    return summary["customers"] - summary["outcomes"]["served"] - summary["outcomes"]["no_show"]
+
+
+def price_unit(units: Mapping[str, str]) -> str:
+    return f"{units.get('money', '')} per {units.get('energy') or 'unit'}".strip()
+
+
+def tariff(summary: Summary) -> str:
+    """What a fixed policy asked, or nothing for any other."""
+    posted, unit = summary.get("tariff") or {}, price_unit(summary["units"])
+    if "flat_price" in posted:
+        return f"{_price(posted['flat_price'])} {unit}"
+    if "lowest_price" in posted:
+        prices = dict.fromkeys(_price(posted[end]) for end in ("lowest_price", "highest_price"))
+        return f"{' to '.join(prices)} {unit}"
+    if "hourly_prices" not in posted:
+        return ", ".join(f"{name} = {value}" for name, value in posted.items())
+    hours: dict[str, list[str]] = {}
+    for price, band in itertools.groupby(range(24), lambda h: _price(posted["hourly_prices"][h])):
+        within = list(band)
+        hours.setdefault(price, []).append(f"{within[0]:02}:00-{within[-1] + 1:02}:00")
+    listed = "; ".join(f"{price} at {', '.join(bands)}" for price, bands in hours.items())
+    return f"{listed} ({unit})"
+
+
+def _price(price: float | None) -> str:
+    if price is None:
+        return "closed"
+    return f"{price:.2f}" if price < 10 and round(price, 2) == round(price, 9) else f"{price:,.6g}"

@@ -15,13 +15,21 @@ def compare(
             "--policy",
             "--policies",
             metavar="A,B,...",
-            help="Names or module:Class. By default dpev, myopic, day-ahead, time-of-use and flat.",
+            help="Names or module:Class. By default dpev, day-ahead, time-of-use and flat, under "
+            "posted information.",
         ),
     ] = None,
-    baseline: Annotated[str, Option(help="The policy that the others are held against.")] = "flat",
+    baseline: Annotated[
+        str | None,
+        Option(
+            help="The policy that the others are held against. By default today, where the "
+            "prices that were asked are known, and else flat."
+        ),
+    ] = None,
     k: grids.Ks = None,
     information: grids.Informations = None,
     method: grids.Methods = None,
+    customer: grids.Customers = None,
     time_limit: options.TimeLimit = None,
     effort: options.Effort = None,
     solver: options.Solver = None,
@@ -33,6 +41,7 @@ def compare(
     workers: grids.Workers = None,
     scheduler: grids.Scheduler = None,
     out: grids.Out = None,
+    reuse_own: grids.ReuseOwn = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Run several policies on the same customers and seeds."""

@@ -11,6 +11,7 @@ from scenarios.cli.run_summary import readable
 
 if TYPE_CHECKING:
     from scenarios.scenario import Scenario
+    from simulator import Run
 
 _FIGURES = (
     "objective", "revenue", "energy_cost", "profit", "peak", "energy", "customers", "outcomes",
@@ -24,9 +25,11 @@ def run(
     policy: options.Policy = None,
     information: options.Information = None,
     method: options.Method = None,
+    customer: options.Customer = None,
     time_limit: options.TimeLimit = None,
     effort: options.Effort = None,
     solver: options.Solver = None,
+    threads: options.Threads = None,
     history: options.History = None,
     settings: options.Settings = None,
     seed: options.Seed = None,
@@ -48,31 +51,34 @@ def run(
         time_limit=time_limit,
         effort=effort,
         solver=solver,
+        threads=threads,
     )
+    options.allow_own_modules(customer)
     try:
-        summary = _simulated(scenario, out)
+        result = _simulated(scenario, customer, out)
     except NoSolutionError as error:
         if as_json:
             output.print_json(_without_figures(scenario, error))
         raise
     if as_json:
-        output.print_json(summary)
+        output.print_json(result.summary)
     else:
-        output.show(readable(summary) + ([] if out is None else ["", f"Saved in {out}"]))
-    output.warn(summary["warnings"])
+        output.show(readable(result) + ([] if out is None else ["", f"Saved in {out}"]))
+    output.warn(result.summary["warnings"])
 
 
-def _simulated(scenario: "Scenario", out: Path | None) -> dict[str, Any]:
+def _simulated(scenario: "Scenario", customer: str | None, out: Path | None) -> "Run":
     with output.progress_bar("Simulating") as advance:
         from simulator import simulate
         from simulator.results.storage import check_destination
 
         if out is not None:
             check_destination(out)
-        result = simulate(scenario, progress=advance)
+        result = simulate(scenario, customer=customer, progress=advance)
+        result.summary["warnings"] += scenario.blueprint.notes.policy_warnings
         if out is not None:
             result.save(out)
-    return result.summary
+    return result
 
 
 def _without_figures(scenario: "Scenario", error: NoSolutionError) -> dict[str, Any]:

@@ -13,6 +13,7 @@ def sweep(
     policy: grids.Policies = None,
     information: grids.Informations = None,
     method: grids.Methods = None,
+    customer: grids.Customers = None,
     time_limit: options.TimeLimit = None,
     effort: options.Effort = None,
     solver: options.Solver = None,
@@ -27,7 +28,8 @@ def sweep(
     workers: grids.Workers = None,
     scheduler: grids.Scheduler = None,
     out: grids.Out = None,
+    reuse_own: grids.ReuseOwn = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Run a grid over k, policies, other settings and seeds."""
-    grids.run_and_print(baseline=None, **locals())
+    grids.run_and_print(**locals())

@@ -1,11 +1,11 @@
-"""Start or join a Dask cluster, and hand back each run as it finishes."""
+"""Start or join a Dask cluster, and hand back each job as it finishes."""
 
 import logging
 import signal
 import sys
 import tempfile
 import uuid
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from multiprocessing import resource_tracker
 from typing import Any
@@ -15,10 +15,8 @@ from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster, as_completed
 
 from agents.errors import InputError
-from scenarios.experiments.execution.packing import CODE_DIGEST
-from scenarios.experiments.execution.store import Files
-from scenarios.experiments.execution.worker import Failure, execute
-from scenarios.experiments.sweeps.grid import Job
+from scenarios.experiments.execution.keys import CODE_DIGEST
+from scenarios.experiments.execution.worker import Failure, Job, Result, execute
 
 _LOCAL_CONFIG = {
     "distributed.scheduler.http.routes": [],
@@ -35,7 +33,7 @@ _LOCAL_CONFIG = {
 
 
 @contextmanager
-def local_cluster(workers: int | None, runs: int) -> Iterator[Client]:
+def local_cluster(workers: int | None, jobs: int) -> Iterator[Client]:
     """Single-threaded worker processes on loopback, with no dashboard."""
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(_LOCAL_CONFIG))
@@ -44,7 +42,7 @@ def local_cluster(workers: int | None, runs: int) -> Iterator[Client]:
         stack.enter_context(dask.config.set({"temporary-directory": scratch}))
         with _interrupts_held():
             cluster = LocalCluster(
-                n_workers=min(workers or CPU_COUNT, runs),
+                n_workers=min(workers or CPU_COUNT, jobs),
                 threads_per_worker=1,
                 processes=True,
                 host="127.0.0.1",
@@ -83,7 +81,7 @@ def _main_module_hidden() -> Iterator[None]:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Threads and processes that start in here never see Ctrl-C, so only the sweep answers it."""
+    """Threads and processes that start in here never see Ctrl-C, so only this one answers it."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -105,9 +103,7 @@ def connect(address: str) -> Client:
         ) from None
 
 
-def run_on(
-    client: Client, jobs: Sequence[Job]
-) -> Generator[tuple[Job, Files | Failure], None, None]:
+def run_on(client: Client, jobs: Sequence[Job]) -> Iterator[tuple[Job, Result | Failure]]:
     suspects = []
     for job, result in _finished(client, jobs):
         if isinstance(result, Failure) and result.kind == "crash" and len(jobs) > 1:
@@ -118,10 +114,10 @@ def run_on(
         yield from _finished(client, [job])
 
 
-def _finished(client: Client, jobs: Sequence[Job]) -> Iterator[tuple[Job, Files | Failure]]:
+def _finished(client: Client, jobs: Sequence[Job]) -> Iterator[tuple[Job, Result | Failure]]:
     batch = uuid.uuid4().hex
     # Sent once each, as tasks: scattered data would be lost with the worker that held it.
-    blobs = {blob for job in jobs for blob in (job.scenario, job.own_policy) if blob}
+    blobs = {blob for job in jobs for blob in job.shared.values()}
     sent = {
         blob: client.submit(bytes, blob, key=f"input-{batch}-{number}")
         for number, blob in enumerate(blobs)
@@ -130,9 +126,8 @@ def _finished(client: Client, jobs: Sequence[Job]) -> Iterator[tuple[Job, Files 
     futures = as_completed(
         client.map(
             execute,
-            [sent[job.scenario] for job in jobs],
-            [job.own_policy and sent[job.own_policy] for job in jobs],
-            [job.options for job in jobs],
+            [job.task for job in jobs],
+            [{name: sent[blob] for name, blob in job.shared.items()} for job in jobs],
             key=list(waiting),
             code=CODE_DIGEST,
         ),
@@ -148,7 +143,7 @@ def _finished(client: Client, jobs: Sequence[Job]) -> Iterator[tuple[Job, Files 
             future.release()
 
 
-def _result(future: Any) -> Files | Failure:
+def _result(future: Any) -> Result | Failure:
     try:
         return future.result()
     except KilledWorker:

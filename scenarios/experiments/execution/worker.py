@@ -1,23 +1,24 @@
-"""One run, as a worker does it. Inputs and results travel as bytes, never as paths."""
+"""One job, as a worker does it. Inputs and results travel as data, never as paths."""
 
-import hashlib
-import pickle
 import sys
 import threading
 import traceback
+from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import pandas as pd
-
 from agents.errors import InputError, NoSolutionError
-from scenarios.experiments.execution.packing import CODE_DIGEST
-from scenarios.experiments.execution.store import Files, encode
-from simulator.run import Run
+from scenarios.experiments.execution.keys import CODE_DIGEST
 
 # Two Pyomo solves in one process hang, and someone else's workers may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Result:
+    record: dict[str, Any]  # as JSON gives it back
+    files: dict[str, bytes] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -26,33 +27,37 @@ class Failure:
     message: str
     traceback: str = ""
 
+    def as_error(self, opening: str) -> Exception:
+        kinds = {"input": InputError, "no_solution": NoSolutionError}
+        error = kinds.get(self.kind, RuntimeError)(f"{opening} {self.message}")
+        error.add_note(self.traceback)
+        return error
+
+
+@dataclass(frozen=True)
+class Job:
+    """`task(**shared)`, whose result is kept under `key`."""
+
+    key: str
+    task: Callable[..., Result]
+    shared: Mapping[str, bytes] = field(default_factory=dict)  # sent once for all jobs
+
 
 def execute(
-    scenario: bytes, own_policy: bytes | None, options: dict[str, Any], code: str
-) -> Files | Failure:
+    task: Callable[..., Result], shared: Mapping[str, bytes], code: str
+) -> Result | Failure:
     if code != CODE_DIGEST:
         return Failure(
             "input",
-            "A worker has other dpev code than the sweep. Install the same version on both, "
+            "A worker has other dpev code than this process. Install the same version on both, "
             "and restart whichever started before the change.",
         )
-    from simulator import simulate  # only a process that computes needs Mesa
-
     try:
         with _ONE_AT_A_TIME, redirect_stdout(sys.stderr):  # a policy's prints are not results
-            policy = pickle.loads(own_policy) if own_policy else options["policy"]
-            run = simulate(pickle.loads(scenario), **{**options, "policy": policy})
-        return encode(run, _demand_digest(run))
+            return task(**shared)
     except InputError as error:
         return Failure("input", str(error))
     except NoSolutionError as error:
         return Failure("no_solution", str(error))
     except (Exception, SystemExit) as error:
         return Failure("error", f"{type(error).__name__}: {error}", traceback.format_exc())
-
-
-def _demand_digest(run: Run) -> str:
-    """Equal for runs that met the same customers."""
-    traits = run.customers.filter(["id", "arrival", "budget"])
-    hashes = pd.util.hash_pandas_object(traits, index=False).to_numpy()
-    return hashlib.sha256(hashes.tobytes()).hexdigest()[:16]

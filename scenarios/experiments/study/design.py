@@ -5,6 +5,15 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class PeakSample:
+    """Instances that are solved at each k, for the table of profit and peak.
+
+    Attributes:
+        customers: In each instance.
+        instances: How many.
+        method: The method that solves them.
+        time_limit: Seconds for each solve, or None.
+    """
+
     customers: int
     instances: int
     method: str = "search"
@@ -13,8 +22,23 @@ class PeakSample:
 
 @dataclass(frozen=True)
 class Design:
+    """What a study solves.
+
+    Attributes:
+        name: Names it in the tables.
+        sizes: Numbers of customers, rising. A method that proves none of one size stops there.
+        instances: How many of each size.
+        time_limit: Seconds for each of those solves.
+        large_sizes: Numbers of customers of the large instances, one of each.
+        large_time_limit: Seconds for each large solve. `search` has no limit.
+        peak_samples: The instances that show profit against peak.
+        methods: Those that are compared on `sizes`.
+        large_methods: Those that solve the large instances.
+        k: The costs of a unit of peak at which the peak samples are solved.
+    """
+
     name: str
-    sizes: tuple[int, ...]  # rising; a method that proves none of one size stops there
+    sizes: tuple[int, ...]
     instances: int
     time_limit: float
     large_sizes: tuple[int, ...]

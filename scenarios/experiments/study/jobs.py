@@ -2,26 +2,22 @@
 
 import time
 from dataclasses import astuple, dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from agents.pricing import Instance, Solution
 from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
+from scenarios.experiments.execution.worker import Result
 from scenarios.generate import generate
 
 Row = dict[str, Any]
 _FIGURES = ("method", "status", "objective", "bound", "profit", "peak", "served", "seconds")
 
 
-class Finished(NamedTuple):
-    seconds: float
-    rows: list[Row]
-
-
 @dataclass(frozen=True)
-class Job:
+class Solve:
     """One instance at k = 0."""
 
     customers: int
@@ -31,8 +27,12 @@ class Job:
 
     @property
     def name(self) -> str:
-        """Everything that its result depends on, so that a saved job is never the wrong one."""
         return " ".join(map(str, astuple(self)))
+
+    def run(self) -> Result:
+        began = time.perf_counter()
+        rows = self.rows(generate(self.customers, family="scatter", seed=self.seed))
+        return Result({"seconds": time.perf_counter() - began, "rows": rows})
 
     def rows(self, instance: Instance) -> list[Row]:
         return [self._row(self._solve(instance, 0))]
@@ -48,7 +48,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class PeakJob(Job):
+class PeakSolves(Solve):
     """One instance at each k, beside its static peak and both readings of X0."""
 
     k: tuple[float, ...]
@@ -72,12 +72,6 @@ class PeakJob(Job):
             "static_peak": static_peak(instance),
         }
         return [{"k": k, **self._row(solution), **baseline} for k, solution in solutions.items()]
-
-
-def run_job(job: Job) -> Finished:
-    began = time.perf_counter()
-    rows = job.rows(generate(job.customers, family="scatter", seed=job.seed))
-    return Finished(time.perf_counter() - began, rows)
 
 
 def static_peak(instance: Instance) -> float:

@@ -3,36 +3,42 @@
 import os
 import platform
 from dataclasses import asdict, dataclass
-from functools import cache
-from importlib.metadata import distributions
 from typing import Any
 
+from scenarios.experiments.execution.keys import versions
 from scenarios.experiments.study.design import Design
 from scenarios.experiments.study.jobs import Row
 from scenarios.experiments.study.markdown import large_section, methods_section, peak_section
 from scenarios.experiments.study.tables import large_table, methods_table, peak_table
 
-FORMAT = "dpev-study/1"
-
-
-@cache
-def versions() -> dict[str, str]:
-    """Of the installed packages on which a study's figures depend."""
-    names = ("dpev", "numpy", "numba", "pyomo", "highspy", "pyscipopt")
-    return {name: found.version for name in names for found in distributions(name=name)}
+FORMAT = "dpev-study/1"  # of the summary; the folder's index has its own
 
 
 @dataclass(frozen=True)
 class Study:
+    """A finished study, as `run_study` returns it.
+
+    Attributes:
+        design: What was solved.
+        method_runs: A row for each solve that compares the methods, with its `seconds`.
+        large_runs: A row for each solve of a large instance.
+        peak_runs: A row for each instance and k of the samples of profit and peak.
+        notes: What was left out, or run again.
+        workers: How many solves ran at a time.
+        computed: How many jobs this start did.
+        reused: How many jobs an earlier start had saved.
+        seconds: The time of all jobs, the reused ones too.
+    """
+
     design: Design
     method_runs: list[Row]
     large_runs: list[Row]
     peak_runs: list[Row]
     notes: list[str]
     workers: int
-    computed: int  # jobs
+    computed: int
     reused: int
-    seconds: float  # summed over all jobs, the reused ones too
+    seconds: float
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -53,6 +59,7 @@ class Study:
 
     @property
     def markdown(self) -> str:
+        """The tables, as `dpev study` prints them."""
         summary, jobs = self.summary, self.computed + self.reused
         setting = (
             f"The {self.design.name} setting: {jobs} jobs that add up to "

@@ -1,46 +1,39 @@
 """Turn what a user asks for into a list of runs, each with a key that says what it depends on."""
 
-import hashlib
 import itertools
 import json
 import math
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
-from typing import Any, NoReturn
+from typing import Any
 
 import cloudpickle
 import numpy as np
 
 from agents.errors import InputError
-from agents.policies.catalog import POLICIES, choose_policy
-from agents.policies.settings import ProviderSettings
-from scenarios.experiments.execution.packing import CODE_DIGEST, library_versions, pack
+from scenarios.experiments.execution.keys import job_key
+from scenarios.experiments.execution.worker import Job
+from scenarios.experiments.sweeps.parts import PARTS, labelled, prepared
+from scenarios.experiments.sweeps.runs import simulated
 from scenarios.scenario import Scenario
 from scenarios.settings.checking import checked
 from scenarios.settings.schema import Settings
+from simulator.plots.labels import PEAK_SCALE
 
 MAX_RUNS = 100_000
-OPTIONS = ("policy", "information", "method", "time_limit", "effort", "solver", "k")
-
-
-@dataclass(frozen=True)
-class Job:
-    """One run."""
-
-    key: str
-    point: dict[str, Any]  # its value on each axis, and its seed
-    scenario: bytes  # pickled with its settings in place; many jobs share one
-    options: dict[str, Any]  # for `simulate`
-    own_policy: bytes | None  # pickled
+# What `simulate` takes, in the order of the axes.
+OPTIONS = ("policy", "information", "method", "customer", "time_limit", "effort", "solver", "k")
 
 
 @dataclass(frozen=True)
 class Grid:
-    name: str
     axes: dict[str, list[Any]]  # always has `policy`, and `k` last
     seeds: list[int]
-    jobs: list[Job]
+    runs: list[tuple[dict[str, Any], Job]]  # each with its value on each axis, and its seed
+    has_own_code: bool
 
 
 def plan(
@@ -49,18 +42,33 @@ def plan(
     settings: Mapping[str, Any],
     seeds: int | Iterable[int],
     first_seed: int | None,
+    own_code_token: str,
 ) -> Grid:
-    """Check every value before anything runs."""
+    """Check every value before anything runs.
+
+    Nothing can tell whether a user's code, or whatever it reads, has changed. So the keys of the
+    runs that use it hold `own_code_token` in its place.
+    """
     options, settings = _provider_settings_as_options(options, settings)
     for name in ("policy", "k"):
         if options.get(name) is None:
             options[name] = scenario.setting(f"provider.{name}")
-    policies = _policies(options.pop("policy"))
+    if options.get("method") is None and ":" in scenario.setting("provider.method"):
+        options["method"] = scenario.setting("provider.method")
+    parts = {
+        kind: {label: prepared(kind, part) for label, part in labelled(kind, options[kind]).items()}
+        for kind in PARTS
+        if options.get(kind) is not None
+    }
     varied = {name: _values(name, values) for name, values in settings.items()}
-    axes = {**varied, "policy": list(policies)}
-    for name in OPTIONS:
-        if options.get(name) is not None:
-            axes[name] = _option_values(scenario, name, options[name])
+    if PEAK_SCALE in varied:  # in rising order, as k is
+        varied[PEAK_SCALE].sort(key=lambda scale: scale if isinstance(scale, int | float) else 1)
+    chosen = {
+        name: list(parts[name]) if name in parts else _option_values(scenario, name, options[name])
+        for name in OPTIONS
+        if options.get(name) is not None
+    }
+    axes = {name: list(map(_shown, values)) for name, values in (varied | chosen).items()}
     seed_list = _seeds(seeds, scenario.seed if first_seed is None else first_seed)
     size = math.prod(map(len, axes.values())) * len(seed_list)
     if size > MAX_RUNS:
@@ -68,25 +76,20 @@ def plan(
             f"The grid has {size:,} runs, over the limit of {MAX_RUNS:,}. "
             "Use fewer values or seeds."
         )
-    jobs = []
+    runs, folder = [], os.getcwd()
     for changes in _combinations(varied):
         variant = scenario.with_settings(changes) if changes else scenario
         packed, fingerprint = cloudpickle.dumps(variant), variant.fingerprint
-        for chosen in _combinations({name: axes[name] for name in OPTIONS if name in axes}):
-            own, policy_digest = policies[chosen["policy"]]
-            shown = {name: _shown(value) for name, value in changes.items()}
-            for seed in seed_list:
-                run = {**chosen, "seed": seed}
-                key = _key(fingerprint, run, policy_digest)
-                as_named = {} if own else {"policy": policy_digest}
-                jobs.append(Job(key, {**shown, **run}, packed, {**run, **as_named}, own))
-    shown_axes = {name: [_shown(value) for value in values] for name, values in axes.items()}
-    return Grid(scenario.name, shown_axes, seed_list, jobs)
-
-
-def _key(fingerprint: str, run: dict[str, Any], policy_digest: str) -> str:
-    parts = [fingerprint, run, policy_digest, CODE_DIGEST, library_versions()]
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
+        shown = {name: _shown(value) for name, value in changes.items()}
+        scale = variant.setting(PEAK_SCALE)
+        for point in _combinations(chosen | {"seed": seed_list}):
+            given = point | {kind: parts[kind][point[kind]] for kind in parts}
+            given["k"] *= scale  # as the scenario scales its own
+            own = {kind: given.pop(kind) for kind in parts if isinstance(given[kind], bytes)}
+            key = job_key(fingerprint, point, given, own_code_token if own else None)
+            job = Job(key, partial(simulated, given, folder), {"scenario": packed, **own})
+            runs.append((shown | point, job))
+    return Grid(axes, seed_list, runs, any(len(job.shared) > 1 for _, job in runs))
 
 
 def _combinations(axes: Mapping[str, list[Any]]) -> Iterable[dict[str, Any]]:
@@ -154,50 +157,3 @@ def _seeds(seeds: int | Iterable[int], first: int) -> list[int]:
         if not isinstance(seed, int) or not 0 <= seed < 2**63:
             raise InputError(f"seed: {seed!r} is not a seed. Give a whole number, 0 or more.")
     return values
-
-
-def named_policies(given: Any) -> dict[str, Any]:
-    """One policy, a list of them, or a mapping from names of the user's choice."""
-    if isinstance(given, Mapping):
-        named = {str(name): policy for name, policy in given.items()}
-    else:
-        named = {}
-        several = isinstance(given, Iterable) and not isinstance(given, str)
-        for policy in given if several else [given]:
-            kind = policy if isinstance(policy, type) else type(policy)
-            name = policy if isinstance(policy, str) else kind.__name__
-            if name in named:
-                raise InputError(
-                    f"policy: {name!r} is there twice. Keep one, or in Python name each: "
-                    "{'low': first, 'high': second}."
-                )
-            named[name] = policy
-    if not named:
-        raise InputError("policy: the list is empty. Give at least one.")
-    return named
-
-
-def _policies(given: Any) -> dict[str, tuple[bytes | None, str]]:
-    """By label: the pickle and digest of a user's policy, or None and the name of one of ours."""
-    policies: dict[str, tuple[bytes | None, str]] = {}
-    for label, policy in named_policies(given).items():
-        if isinstance(policy, str) and policy in POLICIES:
-            policies[label] = (None, policy)
-        else:
-            policies[label] = _packed_policy(policy)
-    return policies
-
-
-def _packed_policy(given: Any) -> tuple[bytes, str]:
-    """It is made here, so that what it reads from files travels with it and enters its key."""
-    policy = choose_policy(ProviderSettings(policy=given), 0, _never_asked).policy
-    try:
-        return pack(policy)
-    except InputError:
-        if policy is given:
-            raise
-        return pack(type(policy))  # it holds a lock or the like, so each run makes its own
-
-
-def _never_asked() -> NoReturn:
-    raise AssertionError("only the hindsight policy sees the whole run")

@@ -1,13 +1,21 @@
 """Means, paired differences and the frontier. Intervals are Student's t over seeds, at 95 %."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-MEASURES = ("objective", "profit", "peak", "lost", "served", "mean_wait", "static_peak")
+from simulator.plots.labels import lever
+
+MEASURES = (
+    "objective", "profit", "peak", "lost", "served", "mean_wait", "revenue", "energy_cost",
+    "peak_cost", "demand_response", "static_peak",
+)  # fmt: skip
+STANDING = ["saw_more", "set_apart"]  # the same for every seed of a point
+
+Axes = Mapping[str, Sequence[Any]]
 
 
 def half_width(values: pd.Series) -> float:
@@ -16,6 +24,14 @@ def half_width(values: pd.Series) -> float:
     if count < 2:
         return np.nan
     return float(stdtrit(count - 1, 0.975) * values.std() / np.sqrt(count))
+
+
+def verdict(difference: float, width: float) -> str:
+    if pd.isna(width):
+        return "untested"
+    if abs(difference) <= width:
+        return "unclear" if width else "same"
+    return "better" if difference > 0 else "worse"
 
 
 def paired_change(values: pd.Series, base: pd.Series) -> tuple[float, float]:
@@ -42,23 +58,25 @@ def groups(
         yield dict(zip(axes, values, strict=True)), rows
 
 
-def means(runs: pd.DataFrame, axes: Sequence[str]) -> pd.DataFrame:
-    """A row for each point of the grid. Cuts are from the lowest k with the same other values."""
-    rows = []
-    for _, series in groups(runs, [axis for axis in axes if axis != "k"]):
-        base = series[series["k"] == series["k"].min()].set_index("seed")
-        for point, sample in groups(series.set_index("seed"), axes):
+def means(runs: pd.DataFrame, axes: Axes) -> pd.DataFrame:
+    """A row for each point. Cuts are from the cheapest peak with the same other values."""
+    rows, along = [], lever(axes)
+    others = [axis for axis in axes if axis != along]
+    for _, series in groups(runs, others):
+        base = series[series[along] == series[along].min()].set_index("seed")
+        for point, sample in groups(series.set_index("seed"), list(axes)):
             row = {**point, "seeds": len(sample)}
             for name in MEASURES:
                 row |= {name: sample[name].mean(), f"{name}_ci": half_width(sample[name])}
             for name in ("peak", "profit"):
                 change, width = paired_change(sample[name], base[name])
                 row |= {f"{name}_cut": 0.0 - change, f"{name}_cut_ci": width}
-            rows.append(row)
+            rows.append(row | sample[STANDING].iloc[0].to_dict())
     table = pd.DataFrame(rows)
-    # Values of k and policies compete within one market; without a range of k, markets do.
-    markets = [axis for axis in axes if axis not in ("k", "policy") and table["k"].nunique() > 1]
-    table["frontier"] = pd.concat([on_frontier(rivals) for _, rivals in groups(table, markets)])
+    # Peak prices and policies compete within one market; without a range of prices, markets do.
+    markets = [axis for axis in others if axis != "policy" and len(axes[along]) > 1]
+    rivals = groups(table, [*markets, "set_apart"])
+    table["frontier"] = pd.concat([on_frontier(rows) for _, rows in rivals])
     return table
 
 
@@ -72,29 +90,30 @@ def on_frontier(table: pd.DataFrame) -> pd.Series:
     return ~pd.Series(beaten, index=table.index, dtype=bool)
 
 
-def k_for_peak_cut(table: pd.DataFrame, axes: Sequence[str], percent: float) -> pd.DataFrame:
-    """For each series, the lowest k that reaches the cut, or else the k that comes nearest."""
-    rows = []
-    for point, series in groups(table, [axis for axis in axes if axis != "k"]):
-        series = series.sort_values("k")
-        cuts = series["peak_cut"].fillna(0)
+def k_for_peak_cut(table: pd.DataFrame, axes: Axes, percent: float) -> pd.DataFrame:
+    """For each series, the lowest k, or scale, that reaches the cut, or else the nearest."""
+    rows, along = [], lever(axes)
+    for point, series in groups(table, [axis for axis in axes if axis != along]):
+        series = series.sort_values(along)
+        cuts, values = series["peak_cut"].fillna(0), series[along]
         enough = series[cuts >= percent - 1e-9]
         found = enough.iloc[0] if len(enough) else series.loc[cuts.idxmax()]
-        free = cuts[(series["profit_cut"] <= 0) & (series["k"] <= found["k"])]
+        free = cuts[(series["profit_cut"] <= 0) & (values <= found[along])]
         rows.append(
             {
                 **point,
                 "reached": len(enough) > 0,
-                **found[["k", "peak_cut", "peak_cut_ci", "profit_cut", "profit_cut_ci"]],
-                "base_k": series["k"].iloc[0],
-                "k_below": series["k"][series["k"] < found["k"]].max(),
+                **found[[along, "peak_cut", "peak_cut_ci", "profit_cut", "profit_cut_ci"]],
+                f"base_{along}": values.iloc[0],
+                f"{along}_below": values[values < found[along]].max(),
                 "free_peak_cut": free.max() if len(free) else 0.0,
+                **found[STANDING],
             }
         )
     return pd.DataFrame(rows)
 
 
-def differences(runs: pd.DataFrame, axes: Sequence[str], baseline: str) -> pd.DataFrame:
+def differences(runs: pd.DataFrame, axes: Axes, baseline: str) -> pd.DataFrame:
     """Each policy less the baseline, seed by seed, with the same other values."""
     rows = []
     for point, rivals in groups(runs, [axis for axis in axes if axis != "policy"]):
@@ -107,5 +126,6 @@ def differences(runs: pd.DataFrame, axes: Sequence[str], baseline: str) -> pd.Da
                 paired = (sample[name] - base[name]).dropna()
                 row |= {name: paired.mean(), f"{name}_ci": half_width(paired)}
             change, width = paired_change(sample["objective"], base["objective"])
-            rows.append({**row, "objective_gain": change, "objective_gain_ci": width})
+            row |= {"objective_gain": change, "objective_gain_ci": width}
+            rows.append(row | sample[STANDING].iloc[0].to_dict())
     return pd.DataFrame(rows)

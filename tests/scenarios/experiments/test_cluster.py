@@ -92,7 +92,9 @@ def test_a_killed_sweep_resumes_with_nothing_lost_or_computed_twice(town, folder
     saved = set(load_sweep("out").runs["k"])
     assert len(saved) >= 2 and 2 not in saved
     (folder / "log").unlink()
-    done = subprocess.run([*command, "--scheduler", "synchronous"], capture_output=True, check=True)
+    done = subprocess.run(
+        [*command, "--scheduler", "synchronous", "--reuse-own"], capture_output=True, check=True
+    )
     printed = json.loads(done.stdout)
     assert (printed["reused"], printed["computed"]) == (len(saved), 4 - len(saved))
     assert sorted(k for _, k in logged(folder)) == sorted({0, 1, 2, 3} - saved)
@@ -145,7 +147,7 @@ def test_a_script_needs_no_main_guard_and_outlives_a_run_that_kills_its_worker(f
 
 
 def test_a_worker_with_other_code_refuses():
-    assert "other dpev code" in execute(b"", None, {}, code="another version").message
+    assert "other dpev code" in execute(print, {}, code="another version").message
 
 
 def test_an_address_that_is_no_scheduler_is_bad_input(town):

@@ -9,9 +9,11 @@ from scenarios.experiments.sweeps import statistics
 def runs(rows):
     table = pd.DataFrame(rows, columns=["policy", "k", "seed", "profit", "peak"])
     objective = table["profit"] - table["k"] * table["peak"]
-    return table.assign(objective=objective, lost=0, served=0, mean_wait=0, static_peak=0)
+    others = {name: 0 for name in statistics.MEASURES if name not in table}
+    return table.assign(**others | {"objective": objective}, saw_more=False, set_apart="")
 
 
+AXES = {"policy": ["a"], "k": [0, 1, 2, 3]}
 WORKED = runs(
     [
         ("a", 0, 0, 100, 10), ("a", 0, 1, 120, 30),
@@ -23,7 +25,7 @@ WORKED = runs(
 
 
 def test_means_cuts_and_frontier_of_a_case_worked_on_paper():
-    means = statistics.means(WORKED, ["policy", "k"])
+    means = statistics.means(WORKED, AXES)
     assert means["profit"].tolist() == [110, 110, 99, 85]
     assert means["profit_ci"][0] == pytest.approx(12.7062 * 10, rel=1e-5)  # t for one degree
     assert means["peak_cut"].tolist() == pytest.approx([0, 10, 30, 25])
@@ -33,8 +35,8 @@ def test_means_cuts_and_frontier_of_a_case_worked_on_paper():
 
 @pytest.mark.parametrize(("percent", "k", "reached"), [(5, 1, True), (30, 2, True), (31, 2, False)])
 def test_the_lowest_k_that_reaches_a_cut(percent, k, reached):
-    means = statistics.means(WORKED, ["policy", "k"])
-    (answer,) = statistics.k_for_peak_cut(means, ["policy", "k"], percent).to_dict("records")
+    means = statistics.means(WORKED, AXES)
+    (answer,) = statistics.k_for_peak_cut(means, AXES, percent).to_dict("records")
     assert (answer["k"], answer["reached"]) == (k, reached)
     assert answer["free_peak_cut"] == pytest.approx(10)
 
@@ -45,7 +47,7 @@ def test_differences_are_paired_on_the_seeds_that_both_policies_have():
     rival = base + rng.normal(20, 5, 8)
     rows = [("flat", 0, seed, profit, 1) for seed, profit in enumerate(base)]
     rows += [("new", 0, seed, rival[seed], 1) for seed in (7, 6, 5, 3, 2, 1, 0)]
-    (found,) = statistics.differences(runs(rows), ["policy", "k"], "flat").to_dict("records")
+    (found,) = statistics.differences(runs(rows), AXES, "flat").to_dict("records")
     low, high = stats.ttest_rel(np.delete(rival, 4), np.delete(base, 4)).confidence_interval()
     assert found["seeds"] == 7
     assert found["objective"] - found["objective_ci"] == pytest.approx(low)

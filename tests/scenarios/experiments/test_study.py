@@ -13,8 +13,8 @@ from agents.errors import InputError
 from agents.pricing import solve
 from agents.pricing.files.reading import instance_content, parse_instance
 from scenarios.cli import app
-from scenarios.experiments.study import folder
-from scenarios.experiments.study.jobs import PeakJob, static_peak
+from scenarios.experiments.study import run as running
+from scenarios.experiments.study.jobs import PeakSolves, static_peak
 from scenarios.experiments.study.tables import large_table, methods_table, peak_table
 from scenarios.generate import generate
 from scenarios.study import Design, PeakSample, run_study
@@ -54,7 +54,7 @@ def test_a_stopped_study_resumes_on_several_workers(tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         run_study(SMALL, tmp_path / "a", workers=1, progress=stop_after_three)
-    assert [file.name for file in (tmp_path / "a").iterdir()] == ["jobs.json"]
+    assert {file.name for file in (tmp_path / "a").iterdir()} == {"jobs.json", "runs"}
     resumed = run_study(SMALL, tmp_path / "a", workers=2)
     assert (resumed.reused, resumed.computed) == (3, JOBS - 3)
     whole = run_study(SMALL, tmp_path / "b", workers=1)
@@ -83,7 +83,7 @@ def test_the_least_x0_is_the_lowest_peak_of_any_optimum():
         "customers": [{"id": "u", **either}, {"id": "v", **either},
                       {"id": "w", "budget": 10, "choices": [["A", 0]]}],
     }  # fmt: skip
-    free, dear = PeakJob(3, 0, "enumerate", None, (0, 10)).rows(parse_instance(content, "test"))
+    free, dear = PeakSolves(3, 0, "enumerate", None, (0, 10)).rows(parse_instance(content, "test"))
     assert (free["profit"], free["x0_found"], free["x0_least"]) == (27, 3, 2)
     assert (free["static_peak"], free["x0_proven"], dear["objective"]) == (3, True, 8)
 
@@ -113,9 +113,9 @@ def test_tables_worked_by_hand():
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("peak.csv", "mine", "not from a dpev study"),
-        ("jobs.json", '["mine"]', "not from a dpev study"),
-        ("jobs.json", '{"format": "dpev-study/2"}', "Upgrade dpev"),
+        ("peak.csv", "mine", "not from a study"),
+        ("jobs.json", '["mine"]', "not from a study"),
+        ("jobs.json", '{"format": "dpev-study/3"}', "Upgrade dpev"),
         ("jobs.json", '{"format": "dpev-study/1", "jobs": 3}', "edited or damaged"),
     ],
 )
@@ -130,7 +130,7 @@ def test_bad_options_end_with_status_2(tmp_path):
     (tmp_path / "file").touch()
     for options, words in (
         (["--workers", "0", "--out", str(tmp_path)], "workers is 0"),
-        (["--out", str(tmp_path / "file")], "cannot be written"),
+        (["--out", str(tmp_path / "file")], "is a file"),
     ):
         result = CliRunner().invoke(app, ["study", *options])
         assert result.exit_code == 2 and words in result.stderr
@@ -142,11 +142,11 @@ def test_a_version_1_folder_resumes_unless_the_packages_changed(tmp_path, monkey
     design = Design(
         "sample", (4,), 1, 60, (5,), 60, (PeakSample(4, 1, "sl"),), ("sl",), ("sl",), (0, 250)
     )
-    shutil.copytree(sample, tmp_path, dirs_exist_ok=True)
-    monkeypatch.setattr(folder, "versions", lambda: saved)
-    study = run_study(design, tmp_path, workers=1)
-    assert (study.reused, study.computed) == (3, 0)
-    assert [run["objective"] for run in study.peak_runs] == [546, 296]
-    monkeypatch.setattr(folder, "versions", lambda: {**saved, "highspy": "99"})
-    study = run_study(design, tmp_path, workers=1)
-    assert study.computed == 3 and "other package versions" in study.markdown
+    for name, change, computed in (("same", {}, 0), ("other", {"highspy": "99"}, 3)):
+        shutil.copytree(sample, tmp_path / name)
+        monkeypatch.setattr(running, "versions", lambda change=change: saved | change)
+        study = run_study(design, tmp_path / name, workers=1)
+        assert (study.reused, study.computed) == (3 - computed, computed)
+        assert [run["objective"] for run in study.peak_runs] == [546, 296]
+        assert ("other package versions" if change else "earlier release") in study.markdown
+    assert "earlier release" in run_study(design, tmp_path / "same", workers=1).markdown

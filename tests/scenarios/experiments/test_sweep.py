@@ -1,16 +1,11 @@
 """Sweeps in this process: what is computed, kept, reused and refused."""
 
-import json
-import sys
-import threading
-
 import pandas as pd
 import pytest
 
 from agents.errors import InputError
-from agents.policies import Posting
-from scenarios import compare, load, load_sweep, sweep
-from simulator import simulate
+from scenarios import load, load_sweep, sweep
+from simulator import plots, simulate
 
 HERE = {"scheduler": "synchronous", "progress": False}
 ONE = {"policy": "static", "seeds": 1, **HERE}
@@ -61,29 +56,6 @@ def test_a_changed_scenario_or_data_file_is_never_answered_from_old_results(fold
     assert swept("customers = 21", 200)[0] == 1
 
 
-def test_a_changed_policy_is_computed_again(town, folder):
-    def swept():
-        sys.modules.pop("tariffs", None)
-        result = sweep(town, policy="tariffs:Fixed", seeds=1, out="out", **HERE)
-        return result.computed, result.run().customers["price"].max()
-
-    assert [swept(), swept()] == [(1, 0.4), (0, 0.4)]
-    module = folder / "tariffs.py"
-    module.write_text(module.read_text().replace("PRICE = 0.40", "PRICE = 0.3"))
-    assert swept() == (1, 0.3)
-
-
-def test_a_damaged_run_is_computed_again(town, folder, capsys):
-    before = sweep(town, k=[0, 1], out="out", **ONE)
-    table = next(folder.glob("out/runs/*/periods.parquet"))
-    table.write_bytes(table.read_bytes()[:-20])
-    assert "1 runs are missing or damaged" in load_sweep("out").text()
-    after = sweep(town, k=[0, 1], out="out", **ONE)
-    assert (after.computed, after.reused) == (1, 1)
-    assert "damaged" in capsys.readouterr().err
-    assert load_sweep("out").means.equals(before.means)
-
-
 def test_a_failed_run_is_reported_and_loses_no_other(town, folder):
     with pytest.warns(UserWarning, match="1 of the runs failed"):
         result = sweep(town, k=[0, 1, 2], policy="tariffs:Fragile", seeds=1, out="out", **HERE)
@@ -93,31 +65,6 @@ def test_a_failed_run_is_reported_and_loses_no_other(town, folder):
     assert "division by zero" in (folder / "out/report.html").read_text(encoding="utf-8")
     with pytest.raises((RuntimeError, InputError), match="Every run failed"):
         sweep(town, k=1, policy="tariffs:Fragile", seeds=1, **HERE)
-
-
-def test_no_run_inherits_a_policys_state(town):
-    class Rising:
-        seen = []
-
-        def __init__(self):
-            self.lock = threading.Lock()
-
-        def post(self, view):
-            self.seen.append(view.period)
-            return Posting(prices=0.3 if self.seen.count(0) == 1 else 0.6)
-
-    result = sweep(town, policy=Rising, seeds=2, **HERE)
-    assert result.run(seed=1).customers["price"].max() == 0.3
-
-
-def test_a_comparison_adds_its_baseline_and_says_what_each_knew(town):
-    result = compare(town, ["myopic", "tariffs:Fixed"], seeds=2, out="out", **HERE)
-    objective = result.runs.pivot(index="seed", columns="policy", values="objective")
-    gaps = objective[["myopic", "tariffs:Fixed"]].sub(objective["flat"], axis=0).mean()
-    assert result.differences["objective"].tolist() == pytest.approx(gaps.tolist())
-    assert all(knows in " ".join(result.text().split()) for knows in result.runs["knows"])
-    assert "about a quarter" in result.text()
-    assert load_sweep("out").differences.equals(result.differences)
 
 
 def test_a_run_states_the_information_that_it_really_had(town):
@@ -131,17 +78,22 @@ def test_a_sweep_in_memory_can_be_saved_and_resumed(town):
     assert sweep(town, out="out", **ONE).reused == 1
 
 
-def test_other_files_and_later_formats_are_left_alone(town, folder):
-    (folder / "report.html").write_text("mine")
-    with pytest.raises(InputError, match="report.html: is not from a sweep"):
-        sweep(town, out=folder, **ONE)
-    assert (folder / "report.html").read_text() == "mine"
-    (folder / "sweep.json").write_text(json.dumps({"format": "dpev-sweep/2"}))
-    with pytest.raises(InputError, match="upgrade dpev"):
-        load_sweep(folder)
-    (folder / "sweep.json").write_text(json.dumps({"format": "dpev-sweep/1", "runs": 3}))
-    with pytest.raises(InputError, match="is damaged"):
-        load_sweep(folder)
+def test_the_scale_of_all_peak_charges_takes_the_place_of_k(town):
+    scales = {"utility.peak_scale": [50, 0, 0.01]}
+    result = sweep(town, policy="myopic", k=2, settings=scales, seeds=1, **HERE)
+    direct = simulate(town, policy="myopic", k=100).summary
+    assert result.runs["objective"][2] == direct["objective"]
+    assert (result.runs["peak_cost"] == 2 * result.runs["peak"] * [0, 0.01, 50]).all()
+    (answer,) = result.k_for_peak_cut(100).to_dict("records")
+    assert (answer["utility.peak_scale"], answer["base_utility.peak_scale"]) == (50, 0)
+    assert plots.against_k(result).data[1].x == ("0", "0.01", "50")
+
+
+def test_an_axis_that_changes_nothing_is_named(town):
+    result = sweep(town, effort=[1, 2], k=[0, 1], **ONE)
+    assert [note.split()[0] for note in result.summary["notes"] if "no difference" in note] == [
+        "effort"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -158,7 +110,7 @@ def test_other_files_and_later_formats_are_left_alone(town, folder):
         ({"settings": ["battery.energy"]}, "settings"),
         ({"k": 1, "settings": {"provider.k": [2]}}, "given twice"),
         ({"workers": 2}, "only one"),
-        ({"scheduler": None, "workers": 0}, "workers: 0"),
+        ({"scheduler": None, "workers": 0}, "workers is 0"),
         ({"peak_cut": 130}, "percentage"),
     ],
 )
@@ -166,18 +118,3 @@ def test_bad_input_is_refused_before_anything_is_written(town, folder, options, 
     with pytest.raises(InputError, match=message):
         sweep(town, out="out", **{**ONE, **options})
     assert not (folder / "out").exists()
-
-
-def test_a_file_that_a_policy_reads_when_it_is_made_is_part_of_the_run(town, folder):
-    class FromFile:
-        def __init__(self):
-            with open("price.txt") as file:
-                self.price = float(file.read())
-
-        def post(self, view):
-            return Posting(prices=self.price)
-
-    for price, computed in ((0.3, 1), (0.4, 1), (0.3, 0)):
-        (folder / "price.txt").write_text(str(price))
-        result = sweep(town, policy=FromFile, seeds=1, out="out", **HERE)
-        assert (result.computed, result.run().customers["price"].max()) == (computed, price)

@@ -45,8 +45,9 @@ def opened(browser, folder, figures):
 def test_a_runs_report_keeps_names_as_text_and_its_slider_replays(browser, day, awkward, tmp_path):
     day.save(tmp_path)
     with opened(browser, tmp_path, figures=6) as page:
-        assert page.inner_text("h1") == "</title><img src=x>"
-        ticks = page.get_by_role("figure", name="Prices").locator(".ytick text")
+        assert page.inner_text("h1") == "</title><img src=x>, 2 Jun 2025"
+        page.get_by_role("link", name="How the prices changed").click()
+        ticks = page.get_by_role("figure", name="Occupancy").locator(".ytick text")
         assert [tick.strip() for tick in ticks.all_text_contents()] == awkward
         slider = page.get_by_role("slider")
         slider.fill("7")
@@ -61,10 +62,8 @@ def test_a_runs_report_keeps_names_as_text_and_its_slider_replays(browser, day, 
 
 def test_the_report_of_a_month_at_1000_stations(browser, month, tmp_path):
     month.save(tmp_path)
-    with opened(browser, tmp_path, figures=6) as page:
-        before = page.inner_text("output")
-        page.get_by_role("slider").press("End")
-        assert page.inner_text("output") != before
+    with opened(browser, tmp_path, figures=5) as page:
+        assert page.inner_text("h1") == "city, 10 Oct 2025 to 8 Nov 2025"
 
 
 def test_a_sweeps_report(browser, hub, awkward, tmp_path):
