@@ -1,6 +1,7 @@
 """`static` and `hindsight`: what unmanaged demand does, and what knowing everything earns."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from agents.pricing.core.arrays import Ints
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 from agents.pricing.core.problem import Problem
-from agents.pricing.methods import solve_problem
+from agents.pricing.methods import prepare, solve_problem
 from agents.pricing.solution import Solution
 
 EFFORT = 3.0  # of a single solve's: this one stands for all of a run's re-solves
@@ -42,8 +43,10 @@ class Hindsight:
         self._customers = customers.take(np.argsort(customers.arrival, kind="stable"))
         self._truth = Forecast.of([self._customers], "the run itself")
         self._rolling = RollingPolicy(settings, seed, looks_ahead=True)
-        self._idle = IdlePrices()
-        self._idle.meet(customers, network.menu)
+        self._idle = IdlePrices(looks_ahead=True)
+        self._idle.meet(network, customers)
+        prepare(settings.method, settings.options(seed))
+        self._kept: list[DemandResponse] = []
         self._solution: Solution | None = None
 
     def post(self, view: View) -> Posting:
@@ -59,11 +62,25 @@ class Hindsight:
         present = np.arange(*np.searchsorted(problem.customers.arrival, view.period + np.arange(2)))
         if _fits(view, problem.customers, plan.choice[present]):
             posting = posting_of(view, self._idle, problem, plan, present, view.period)
-            return replace(posting, notes=notes)
-        window = view.period, view.period + view.network.periods, view.full_horizon
-        knowing = replace(view, forecast_size=1, forecast=lambda i: self._truth.window(i, *window))
-        posting = self._rolling.post(knowing)
+            return replace(posting, keep_events=self._kept_in(view), notes=notes)
+        posting = self._rolling.post(self._knowing(view))
         return replace(posting, notes=(*notes, REPLANNED, *posting.notes))
+
+    def _kept_in(self, view: View) -> list[DemandResponse]:
+        kept = {(event.announced - view.period, event.limit, event.payment) for event in self._kept}
+        return [each for each in view.events if (each.announced, each.limit, each.payment) in kept]
+
+    def _knowing(self, view: View) -> View:
+        """With the run's own customers as its forecast."""
+
+        def ahead(_: int, periods: int) -> Customers:
+            end = self._network.periods
+            rest = self._truth.window(0, view.period, end, view.full_horizon)
+            return rest.take(rest.arrival < periods)
+
+        window = view.period, view.period + view.network.periods, view.full_horizon
+        in_view = partial(self._truth.window, start=window[0], end=window[1], horizon=window[2])
+        return replace(view, forecast_size=1, forecast=in_view, forecast_ahead=ahead)
 
     def _solve(self, view: View) -> tuple[Solution, tuple[str, ...]]:
         customers = on_sale(self._customers, self._network.periods, view.full_horizon)
@@ -76,7 +93,7 @@ class Hindsight:
 
         nothing_booked = np.zeros(self._network.spots.shape)
         network, notes = keepable(self._network, nothing_booked)
-        solution = best_over_events(network, nothing_booked, self._events, solve)
+        solution, self._kept = best_over_events(network, nothing_booked, self._events, solve)
         if solution.status == "optimal":
             proof = "is proven optimal"
         elif solution.bound is None:

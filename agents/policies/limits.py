@@ -2,16 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from agents.policies.view import DemandResponse
 from agents.pricing.core.arrays import Floats
 from agents.pricing.core.network import Network
-from agents.pricing.solution import Solution
 from agents.pricing.verify import within_limits
 
 RELAXED = "Bookings already broke a limit, so the plan only kept the breach from growing."
+
+
+class Outcome(Protocol):
+    @property
+    def objective(self) -> float | None: ...
+
+
+_Outcome = TypeVar("_Outcome", bound=Outcome)
 
 
 def with_events(network: Network, events: Sequence[DemandResponse]) -> Network:
@@ -32,8 +40,7 @@ def can_keep(network: Network, booked_energy: Floats) -> bool:
         return False
     from agents.pricing.milp.dispatch import best_dispatch
 
-    free = np.zeros(network.billing_periods)
-    return best_dispatch(network, booked_energy, free, free) is not None
+    return best_dispatch(network, booked_energy, ()) is not None
 
 
 def keepable(network: Network, booked_energy: Floats) -> tuple[Network, tuple[str, ...]]:
@@ -55,25 +62,27 @@ def best_over_events(
     network: Network,
     booked_energy: Floats,
     events: Sequence[DemandResponse],
-    solve: Callable[[Network], Solution],
-) -> Solution:
+    solve: Callable[[Network], _Outcome],
+) -> tuple[_Outcome, list[DemandResponse]]:
     """Keep every event that can be kept, then drop in turn each that costs more than it pays."""
 
-    def worth(kept: list[DemandResponse]) -> tuple[float, Solution]:
-        solution = solve(with_events(network, kept))
-        if solution.objective is None:
-            return -np.inf, solution
-        return solution.objective + sum(event.payment + event.penalty for event in kept), solution
+    def worth(kept: list[DemandResponse]) -> tuple[float, _Outcome]:
+        outcome = solve(with_events(network, kept))
+        if (objective := outcome.objective) is None:
+            return -np.inf, outcome
+        return objective + sum(event.payment + event.penalty for event in kept), outcome
 
     kept: list[DemandResponse] = []
     for event in events:
         in_view = event.start < network.periods
         if in_view and can_keep(with_events(network, [*kept, event]), booked_energy):
             kept.append(event)
+    if not kept:
+        return solve(network), kept
     most, best = worth(kept)
     for event in tuple(kept):
         others = [other for other in kept if other is not event]
-        value, solution = worth(others)
+        value, outcome = worth(others)
         if value > most:
-            most, best, kept = value, solution, others
-    return best
+            most, best, kept = value, outcome, others
+    return best, kept

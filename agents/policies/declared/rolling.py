@@ -1,8 +1,7 @@
 """`dpev` and `myopic` under `declared` information: one DPEV_k in each period.
 
-The period's customers weigh 1. Each of N forecast samples joins them at weight 1/N, with prices of
-its own for each arrival period. The samples share the plugs and the peak, so together they say
-what a plug or a kW will be worth later, with less noise than one sample has.
+Both solve it for the customers present. `dpev` adds to its costs what the plugs and the load are
+worth to the customers whom the forecast still expects.
 """
 
 from dataclasses import replace
@@ -10,32 +9,36 @@ from dataclasses import replace
 import numpy as np
 
 from agents.errors import NoSolutionError
+from agents.policies.declared.linear_costs import with_linear_costs
+from agents.policies.declared.lookahead import Lookahead, Outlook
 from agents.policies.declared.posting import IdlePrices, posting_of
+from agents.policies.declared.present import PresentCustomers
+from agents.policies.declared.warm_up import warm_up
 from agents.policies.limits import best_over_events, keepable
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import Posting, View
-from agents.pricing.core.arrays import Ints
-from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
-from agents.pricing.core.problem import CLOSED, Problem
-from agents.pricing.methods import prepare, solve_problem
+from agents.pricing.core.problem import Plan, Problem
+from agents.pricing.methods import method_name, prepare, solve_problem
 from agents.pricing.solution import Solution
 
-SAMPLES = 8
-POOLED_CUSTOMERS = 20_000  # a large market averages out within fewer samples
 EFFORT = 0.12  # of a single solve's, since a plan is made again in every period
 NO_FORECAST = "There is no forecast, so prices were set for the customers present only."
-WITHOUT_FORECAST = "No prices fitted the forecast, so they were set for the customers present."
+ONLY_DECLARED = "This policy cannot work under posted information, so it used declared."
 
 
 class RollingPolicy:
     def __init__(self, settings: ProviderSettings, seed: int, *, looks_ahead: bool) -> None:
         self._settings, self._seed, self._looks_ahead = settings, seed, looks_ahead
         self._searches = settings.method in ("auto", "search")
-        self._samples = settings.samples
-        self._last_plan, self._idle = _PriceMemory(), IdlePrices()
-        for method in (settings.method, "search"):
-            prepare(method, settings.options(seed))
+        self._anneals_only = settings.method == "search" or (
+            self._searches and settings.time_limit is None
+        )
+        self._lookahead, self._idle = Lookahead(settings, seed), IdlePrices(looks_ahead=looks_ahead)
+        if not (looks_ahead and self._anneals_only):
+            prepare(settings.method, settings.options(seed))
+        if looks_ahead:
+            warm_up()
 
     def post(self, view: View) -> Posting:
         assert view.arrivals is not None
@@ -43,98 +46,93 @@ class RollingPolicy:
         if self._looks_ahead and not view.forecast_size:
             notes += (NO_FORECAST,)
         if self._settings.information == "posted":
-            notes += ("This policy cannot work under posted information, so it used declared.",)
-        samples = self._coming(view)
-        solution = self._plan(view, network, samples)
-        if solution.plan is None and samples:
-            solution, notes = self._plan(view, network, []), (*notes, WITHOUT_FORECAST)
-        if solution.plan is None:
-            raise NoSolutionError(
-                f"In period {view.period}, no prices were found that keep every slot within its "
-                "plugs and limits. Allow closure, or add a higher price to the menu."
+            notes += (ONLY_DECLARED,)
+        self._idle.meet(network, view.arrivals)
+        if self._looks_ahead and (view.forecast_size or view.walk_in_forecast):
+            posting = self._with_forecast(view, network)
+        else:
+            posting = self._without_forecast(view, network)
+        return replace(posting, notes=notes + posting.notes)
+
+    def _with_forecast(self, view: View, network: Network) -> Posting:
+        assert view.arrivals is not None
+        problem = Problem.build(
+            network, view.arrivals, booked_energy=view.booked_energy, peak_charges=()
+        )
+        has_choices = problem.offers or view.walk_in_forecast or network.supply.needs_dispatch
+        if not (has_choices or view.events):
+            nothing = Plan(problem.list_offer, np.full(len(view.arrivals), -1))
+            return self._posting(view, problem, nothing)
+        outlook, kept = self._lookahead.decide(view, network)
+        problem = replace(problem, network=outlook.network)
+        plan, notes = self._priced(view, problem, outlook)
+        rest = outlook.rest(*problem.usage(plan.choice))
+        caps = np.full(len(view.peak_charges), np.inf)
+        caps[[c for c, charge in enumerate(view.peak_charges) if charge.price]] = rest.peaks
+        posting = self._posting(view, problem, replace(plan, dispatch=rest.dispatch))
+        return replace(posting, keep_events=kept, peak_caps=caps, notes=notes)
+
+    def _priced(
+        self, view: View, problem: Problem, outlook: Outlook
+    ) -> tuple[Plan, tuple[str, ...]]:
+        settings, seed = self._settings, self._seed_for(view)
+        present = PresentCustomers(problem, outlook.valuation, seed)
+        annealed = present.solve(settings.effort, settings.threads)
+        if annealed is not None and (self._anneals_only or not problem.offers):
+            return annealed, ()
+        solution = self._solve(view, with_linear_costs(problem, outlook, present.sales), annealed)
+        plans = [plan for plan in (solution.plan, annealed) if plan is not None]
+        if self._searches:  # more time must not make it worse
+            plans.sort(
+                key=lambda x: -PresentCustomers(problem, outlook.valuation, seed).worth_of(x)
             )
-        present = np.arange(len(view.arrivals))
-        self._idle.meet(solution.problem.customers, network.menu)
-        posting = posting_of(view, self._idle, solution.problem, solution.plan, present, 0)
-        return replace(posting, notes=notes + solution.notes)
+        if not plans:
+            raise _no_prices(view)
+        return plans[0], solution.notes
 
-    def _coming(self, view: View) -> list[Customers]:
-        """Each sample's customers from the next period on."""
-        assert view.arrivals is not None
-        has_choices = len(view.arrivals.list_rank) or view.network.supply.battery_energy.any()
-        if not (self._looks_ahead and view.forecast_size):
-            return []
-        if self._samples is None:
-            # Weights below 1 make a proof far slower, so the exact methods get one sample.
-            fitting = POOLED_CUSTOMERS // max(len(view.forecast(0)), 1)
-            self._samples = int(np.clip(fitting, 2, SAMPLES)) if self._searches else 1
-        count = min(self._samples, view.forecast_size) if has_choices else 1
-        samples = [view.forecast(index) for index in range(count)]
-        return [sample.take((sample.arrival > 0) & (sample.list_length > 0)) for sample in samples]
-
-    def _plan(self, view: View, network: Network, samples: list[Customers]) -> Solution:
-        assert view.arrivals is not None
-        groups = [view.arrivals, *samples]
-        customers = Customers.join(groups)
-        group = np.repeat(np.arange(len(groups)), [len(members) for members in groups])
-        weight = np.where(group == 0, 1.0, 1 / max(len(samples), 1))
-        # A peak that is raised now serves the rest of its billing period, in view or not.
-        k = view.k * view.billing_share if self._looks_ahead else view.k
+    def _without_forecast(self, view: View, network: Network) -> Posting:
+        arrivals, charges = view.arrivals, view.peak_charges
+        assert arrivals is not None
+        if self._looks_ahead:  # the periods beyond the view are taken to be like those in it
+            charges = tuple(replace(each, price=each.price * each.share) for each in charges)
 
         def solve(limited: Network) -> Solution:
-            problem = Problem.build(
-                limited,
-                customers,
-                k,
-                audience=group * network.periods + customers.arrival,
-                weight=weight,
-                booked_energy=view.booked_energy,
-                peak_paid=view.peak_so_far,
-            )
-            return self._solve(problem, view, group)
+            booked = view.booked_energy
+            problem = Problem.build(limited, arrivals, booked_energy=booked, peak_charges=charges)
+            return self._solve(view, problem, None)
 
-        return best_over_events(network, view.booked_energy, view.events, solve)
+        solution, kept = best_over_events(network, view.booked_energy, view.events, solve)
+        if solution.plan is None:
+            raise _no_prices(view)
+        posting = self._posting(view, solution.problem, solution.plan)
+        return replace(posting, keep_events=kept, notes=solution.notes)
 
-    def _solve(self, problem: Problem, view: View, group: Ints) -> Solution:
-        method, keys = self._settings.method, _offer_keys(problem, view.period, group)
-        options = self._settings.options(self._seed * 1_000_003 + view.period)
-        options = replace(options, effort=options.effort * EFFORT, start=self._last_plan.at(keys))
+    def _solve(self, view: View, problem: Problem, in_hand: Plan | None) -> Solution:
+        """By the chosen method. If that finds nothing, the search stands in."""
+        method, options = self._settings.method, self._settings.options(self._seed_for(view))
+        options = replace(options, effort=options.effort * EFFORT, check_proof=False)
         solution = solve_problem(problem, method, options)
-        if solution.status == "unknown" and not self._searches:
-            solution = solve_problem(problem, "search", replace(options, solver=None))
-            note = f"{method} found no prices in time, so the search set them."
-            solution = replace(solution, notes=(note,))
-        if solution.plan is not None:
-            self._last_plan.keep(keys, solution.plan.price)
-        return solution
+        if solution.plan is not None or self._searches:
+            return solution
+        if in_hand is None and solution.status == "infeasible":
+            return solution
+        note = f"{method_name(method)} found no prices in time, so the search set them."
+        notes = (*solution.notes, note)
+        if in_hand is None:
+            solution = solve_problem(
+                problem, "search", replace(options, solver=None, time_limit=None)
+            )
+        return replace(solution, notes=notes)
+
+    def _seed_for(self, view: View) -> int:
+        return self._seed * 1_000_003 + view.period
+
+    def _posting(self, view: View, problem: Problem, plan: Plan) -> Posting:
+        return posting_of(view, self._idle, problem, plan, np.arange(len(problem.customers)), 0)
 
 
-def _offer_keys(problem: Problem, now: int, group: Ints) -> Ints:
-    """A number for each offer that stays the same from one period's problem to the next."""
-    owner = np.empty(problem.offers, np.int64)
-    owner[problem.list_offer] = problem.customers.list_owner
-    parts = (problem.customers.arrival[owner] + now, problem.offer_period + now, group[owner])
-    keys = problem.offer_station
-    for part in parts:
-        keys = keys * 8191 + part % 8191  # a rare clash only spoils a starting price
-    return keys
-
-
-class _PriceMemory:
-    """The previous plan's prices, for the search to start from."""
-
-    def __init__(self) -> None:
-        self._keys = self._prices = np.zeros(0, np.int64)
-
-    def keep(self, keys: Ints, prices: Ints) -> None:
-        order = np.argsort(keys, kind="stable")
-        self._keys, self._prices = keys[order], prices[order]
-
-    def at(self, keys: Ints) -> Ints | None:
-        if not len(self._keys):
-            return None
-        position = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
-        known = self._keys[position] == keys
-        return (
-            np.where(known, self._prices[position], CLOSED) if 2 * known.sum() > len(keys) else None
-        )
+def _no_prices(view: View) -> NoSolutionError:
+    return NoSolutionError(
+        f"In period {view.period}, no prices were found that keep every slot within its "
+        "plugs and limits. Allow closure, or add a higher price to the menu."
+    )

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from agents.errors import NoSolutionError
-from agents.policies.declared import rolling as declared
 from agents.policies.forecast import Forecast
 from agents.policies.view import DemandResponse
 from agents.pricing.core.customers import Customers
@@ -76,12 +75,6 @@ def test_twins_without_closure_end_the_run(policy):
     twins = [driver(name, ("A", 0)) for name in "ab"]
     with pytest.raises(NoSolutionError, match="closure"):
         simulate(market_of(network_of({"A": 1}, 1, closure=False), twins), policy=policy)
-
-
-def test_a_forecast_that_cannot_be_priced_is_set_aside_with_a_note():
-    crowd = [LATE | {"id": name, "budget": 99} for name in "abc"]
-    market = market_of(network_of({"A": 1}, 2, closure=False), [EARLY], forecast=forecast_of(crowd))
-    assert declared.WITHOUT_FORECAST in simulate(market).summary["notes"]
 
 
 def test_the_search_stands_in_for_a_method_that_runs_out_of_time():

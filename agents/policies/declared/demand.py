@@ -1,0 +1,133 @@
+"""Customers as the provider values them: by the most that they would pay at each listed slot."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from agents.policies.declared.kernels.layout import CUSTOMER, ENTRY, Demand
+from agents.policies.view import View
+from agents.pricing.core.arrays import Bools, Floats, Ints, starts_of
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network
+
+BILL = 1.0
+TASTE = 0.07  # of the menu's range
+TRUST = 0.8  # the weight of several samples together: shared prices never collect every budget
+
+
+def dearest_prices(network: Network, customers: Customers) -> Ints:
+    """[entry]: the highest price on the menu that its customer would pay, or -1."""
+    owner = customers.list_owner
+    most = customers.budget[owner]
+    if network.choice_rule == "cost":
+        most = most - customers.list_rank * customers.inconvenience[owner]
+    per_unit = most / np.maximum(customers.energy[owner], 1e-300)
+    return network.menu.searchsorted(per_unit + 1e-12 * np.abs(per_unit), "right") - 1
+
+
+def demand_of(
+    network: Network,
+    customers: Customers,
+    price: Ints,
+    now: int,
+    weight: float,
+    rng: np.random.Generator,
+) -> tuple[Demand, Bools]:
+    """Those who can afford a `price` [entry], and which they are. Their period 0 is `now`."""
+    (usable,) = np.nonzero(price >= 0)
+    owner, menu = customers.list_owner[usable], network.menu
+    entries, energy = np.empty(len(usable), ENTRY), customers.energy[owner]
+    entries["station"] = customers.list_station[usable]
+    entries["period"] = period = customers.list_period[usable] + now
+    entries["bill"] = menu[price[usable]] * energy * (BILL if weight < 1 else 1)
+    spread = TASTE * max(menu[-1] - menu[0], 0.1 * abs(menu[-1]))
+    entries["taste"] = spread * energy * rng.standard_normal(len(usable))
+
+    lengths = np.bincount(owner, minlength=len(customers))
+    buys = lengths > 0
+    bounds, duration = starts_of(lengths[buys]), customers.duration[buys]
+    buyers = np.empty(len(duration), CUSTOMER)
+    buyers["first"], buyers["last"], buyers["weight"] = bounds[:-1], bounds[1:], weight
+    buyers["duration"], buyers["draw"] = duration, customers.energy[buys] / duration
+    buyers["start"] = np.minimum.reduceat(period, bounds[:-1])
+    buyers["end"] = np.maximum.reduceat(period, bounds[:-1]) + duration
+    return Demand(buyers, entries), buys
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Samples of the forecast together, in order of arrival, each at a part of the weight."""
+
+    demand: Demand
+    sample: Ints  # [customer]
+    turn: Ints  # [customer], twice their arrival, and one more for a walk-in
+    samples: int
+    end: int  # the run's period up to which it holds all arrivals
+    weight: float
+    draw: float  # a typical customer's energy in a period
+    duration: float  # and their number of periods
+    grain: float  # the draw, if all have the same, else 0
+
+    @classmethod
+    def of(cls, view: View, samples: int, periods: int, rng: np.random.Generator) -> Self:
+        """Those who arrive within this many periods."""
+        network, weight = view.network, TRUST / samples if samples > 1 else 1.0
+        parts, turns, numbers = [], [], []
+        for sample in range(samples):
+            for customers, price, late in _sources(view, sample, periods):
+                part, buys = demand_of(network, customers, price, view.period, weight, rng)
+                parts.append(part)
+                turns.append((2 * (customers.arrival[buys] + view.period) + late).astype(np.int32))
+                numbers.append(np.full(len(turns[-1]), sample, np.int16))
+        turn = np.concatenate(turns)
+        order = np.argsort(turn, kind="stable")
+        demand = _joined(parts, order)
+        draws, durations = demand.customers["draw"], demand.customers["duration"]
+        draw = float(draws @ durations / durations.sum()) if len(draws) else 0.0
+        return cls(
+            demand,
+            np.concatenate(numbers)[order],
+            turn[order],
+            samples,
+            view.period + periods,
+            weight,
+            draw,
+            float(durations.mean()) if len(draws) else 1.0,
+            draw if draw and np.ptp(draws) <= 1e-9 * draw else 0.0,
+        )
+
+    def coming(self, view: View) -> Demand:
+        """Those who come in view after this period's bookings."""
+        turns = 2 * view.period + 1, 2 * (view.period + view.network.periods)
+        first, last = self.turn.searchsorted(np.array(turns, self.turn.dtype))
+        return Demand(self.demand.customers[first:last], self.demand.entries)
+
+
+def _sources(view: View, sample: int, periods: int) -> list[tuple[Customers, Ints, int]]:
+    """A sample's bookers and walk-ins, with the price that each entry would be sold at."""
+    sources = []
+    if view.forecast_size:
+        bookers = view.forecast_ahead(sample % view.forecast_size, periods)
+        sources.append((bookers, dearest_prices(view.network, bookers), 0))
+    if view.walk_in_forecast is not None:
+        walk_ins = view.walk_in_forecast(sample, periods)
+        # They are not seen before they buy, so all pay the one price that earns most.
+        dearest, network = dearest_prices(view.network, walk_ins), view.network
+        sold = energy_sold(dearest, walk_ins.energy[walk_ins.list_owner], len(network.menu))
+        board = int(((network.menu - network.slot_cost.mean()) * sold).argmax())
+        sources.append((walk_ins, np.where(dearest >= board, board, -1), 1))
+    return sources
+
+
+def energy_sold(dearest: Ints, energy: Floats, prices: int) -> Floats:
+    """[menu price], to customers who would each pay up to their `dearest`."""
+    return np.bincount(dearest + 1, energy, prices + 1)[:0:-1].cumsum()[::-1]
+
+
+def _joined(parts: list[Demand], order: Ints) -> Demand:
+    for part, offset in zip(parts, starts_of(np.array([len(p.entries) for p in parts]))):
+        part.customers["first"] += offset
+        part.customers["last"] += offset
+    customers = np.concatenate([part.customers for part in parts])
+    return Demand(customers[order], np.concatenate([part.entries for part in parts]))
