@@ -1,29 +1,28 @@
 """The cheapest way to run batteries and panels, once it is known what the cars draw."""
 
-from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from agents.pricing.core.arrays import Floats
+from agents.pricing.core.arrays import Floats, Ints
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.network import Network
-from agents.pricing.core.peaks import PeakCharge
+from agents.pricing.core.peaks import PeakCharge, PeakTable
 from agents.pricing.core.problem import Dispatch
-from agents.pricing.milp.highs import FROM_A_START, run_highs
-from agents.pricing.milp.program import Builder
+from agents.pricing.milp.program import Builder, Program
 from agents.pricing.milp.supply_rows import (
     Draw,
+    SupplyColumns,
     add_supply,
-    equipped_stations,
     gains_by_waste,
+    most_flow,
     read_dispatch,
 )
 
-# A node limit, unlike a time limit, gives one answer on any machine.
-_MODE_SETTINGS = {**FROM_A_START, "mip_max_nodes": 200}
+_MODE_NODES = 200  # unlike a time limit, this gives one answer on any machine
 _MOST_SLOTS_FOR_MODES = 2000
-_MOST_SLOTS_FOR_SIMPLEX = 8000  # its time grows with their square, an interior point's in line
+_FEWEST_SLOTS_FOR_INTERIOR = 20  # HiGHS is as quick below, and its answers are round numbers
 
 
 def best_dispatch(
@@ -41,53 +40,66 @@ def best_dispatch(
             PeakCharge(everyone, np.nonzero(network.billing == index)[0], k, paid, background=True)
             for index, (k, paid) in enumerate(zip(peak_charges, peak_paid, strict=True))
         ]
-    dispatch, wastes = _solve(network, drawn, peak_charges, modes=False)
-    if not wastes or _slots(network) > _MOST_SLOTS_FOR_MODES:
-        return dispatch
-    found = [dispatch, _solve(network, drawn, peak_charges, modes=True)[0]]
+    charges = PeakTable.of(peak_charges)
+    program, columns = _program(network, drawn, charges, modes=False)
+    values = _solve_linear(program, columns)
+    if values is None:
+        return None
+    found = [read_dispatch(network, drawn, columns, values)]
+    both = np.minimum(values[columns.charge], values[columns.discharge]) > 1e-9
+    wastes = (both & gains_by_waste(network)[columns.equipped]).any()
+    if not wastes or both.size > _MOST_SLOTS_FOR_MODES:
+        return found[0]
+    from agents.pricing.milp.highs import FROM_A_START, run_highs
+
+    program, columns = _program(network, drawn, charges, modes=True)
+    settings = {**FROM_A_START, "mip_max_nodes": _MODE_NODES}
+    if (values := run_highs(program, Deadline(), settings=settings).values) is not None:
+        found.append(read_dispatch(network, drawn, columns, values))
 
     def cost(dispatch: Dispatch) -> float:
-        peaks = (
-            charge.price * _load(network, dispatch.bought, charge).max(initial=charge.paid)
-            for charge in peak_charges
-        )
-        return float((dispatch.bought * network.slot_cost).sum() + sum(peaks))
+        peaks = charges.peaks(dispatch.bought / network.period_hours, network.supply.background)
+        return float((dispatch.bought * network.slot_cost).sum() + charges.price @ peaks)
 
-    return min(filter(None, found), key=cost)
+    return min(found, key=cost)
 
 
-def _load(network: Network, bought: Floats, charge: PeakCharge) -> Floats:
-    load = bought[charge.stations].sum(axis=0) / network.period_hours
-    return (load + charge.background * network.supply.background)[charge.periods]
-
-
-def _slots(network: Network) -> int:
-    return int(equipped_stations(network).sum()) * network.periods
-
-
-def _solve(
-    network: Network, drawn: Floats, peak_charges: Sequence[PeakCharge], *, modes: bool
-) -> tuple[Dispatch | None, bool]:
-    """A valid dispatch, and whether the program gained by charging and discharging at once."""
+def _program(
+    network: Network, drawn: Floats, charges: PeakTable, *, modes: bool
+) -> tuple[Program, SupplyColumns]:
     builder, no_terms = Builder(), np.zeros(0, np.int64)
+    most = (drawn + most_flow(network)[:, None]) / network.period_hours
+    highest, priced = charges.peaks(most, network.supply.background), charges.price > 0
+    peak = np.full(len(priced), -1)
+    peak[priced] = builder.columns(charges.paid[priced], highest[priced])
+    builder.earn(peak[priced], -charges.price[priced])
     draw = Draw(drawn, no_terms, no_terms, no_terms, np.zeros(0))
-    columns = add_supply(builder, network, draw, np.full(network.billing_periods, -1), modes=modes)
-    bought = np.full(drawn.shape, -1)
-    bought[columns.equipped] = columns.bought
-    fixed = np.where(columns.equipped[:, None], 0.0, drawn)
-    for charge in peak_charges:
-        peak, rows = (
-            builder.columns(charge.paid, np.inf),
-            builder.limits(-_load(network, fixed, charge)),
-        )
-        builder.earn(peak, -charge.price)
-        builder.add(rows, peak, -1.0)
-        builder.add(rows, bought[np.ix_(charge.stations, charge.periods)], 1 / network.period_hours)
-    method = "ipx" if _slots(network) > _MOST_SLOTS_FOR_SIMPLEX else "simplex"
-    settings = _MODE_SETTINGS if modes else {"solver": method}
-    values = run_highs(builder.program(), Deadline(), settings=settings).values
-    if values is None:
-        return None, False
-    both = np.minimum(values[columns.charge], values[columns.discharge]) > 1e-9
-    wastes = bool((both & gains_by_waste(network)[columns.equipped]).any())
-    return read_dispatch(network, drawn, columns, values), wastes
+    columns = add_supply(builder, network, draw, peak, charges=charges, modes=modes)
+    return builder.program(), columns
+
+
+def _solve_linear(program: Program, columns: SupplyColumns) -> Floats | None:
+    if columns.charge.size >= _FEWEST_SLOTS_FOR_INTERIOR:
+        from agents.pricing.milp.interior import Unsolved, solve_interior
+
+        with suppress(Unsolved):
+            return solve_interior(program, _row_ranks(program, columns))
+    from agents.pricing.milp.highs import run_highs
+
+    return run_highs(program, Deadline()).values
+
+
+def _row_ranks(program: Program, columns: SupplyColumns) -> Ints:
+    """An order of elimination in which no station's rows fill in another's.
+
+    Each station's own rows come first: every second period, then every second of those left, and so
+    on. The rows that stations share follow, from those of the fewest.
+    """
+    stations, periods = columns.charge.shape
+    period = np.arange(1, periods + 1)
+    rank_of_column = np.zeros(len(program.gain), np.int64)
+    rank_of_column[columns.charge] = periods * np.arange(stations)[:, None] + (period & -period)
+    lengths = np.diff(program.row_start)
+    rank = np.zeros(len(lengths), np.int64)
+    np.maximum.at(rank, np.repeat(np.arange(len(lengths)), lengths), rank_of_column[program.column])
+    return np.where(rank > 0, rank, stations * periods + lengths)

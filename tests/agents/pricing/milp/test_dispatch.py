@@ -8,8 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agents.pricing import solve
-from agents.pricing.core.problem import Options
+from agents.pricing.core.customers import Customers
+from agents.pricing.core.network import Network, Supply
+from agents.pricing.core.peaks import PeakCharge
+from agents.pricing.core.problem import Options, Plan, Problem
 from agents.pricing.methods import solve_problem
+from agents.pricing.milp import dispatch as dispatching
+from agents.pricing.milp import highs
 from agents.pricing.milp.dispatch import best_dispatch
 from agents.pricing.verify import verify
 from tests.agents.pricing.oracle import brute_force
@@ -64,12 +69,12 @@ def test_cases_worked_on_paper(case, method, solver):
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(optimum))
 
 
-@given(problems(supply=True))
+@given(problems(supply=True, meters=True))
 def test_best_dispatch_matches_brute_force_over_modes(problem):
     oracle = brute_force(problem)
     if oracle.plan is not None:
         drawn = problem.usage(oracle.plan.choice)[1]
-        dispatch = best_dispatch(problem.network, drawn, problem.peak_cost, problem.peak_paid)
+        dispatch = best_dispatch(problem.network, drawn, problem.peak_charges)
         objective = verify(problem, replace(oracle.plan, dispatch=dispatch)).objective
         assert objective == pytest.approx(oracle.objective, abs=1e-6)
 
@@ -77,8 +82,50 @@ def test_best_dispatch_matches_brute_force_over_modes(problem):
 def test_no_dispatch_when_the_limit_cannot_be_kept():
     instance = evening_charge(top={"grid_limit": [1, 1]}, battery=battery())
     network = solve(instance, method="enumerate").problem.network
-    assert best_dispatch(network, np.array([[0, 2.0]]), np.zeros(1), np.zeros(1)) is not None
-    assert best_dispatch(network, np.array([[0, 2.1]]), np.zeros(1), np.zeros(1)) is None
+    assert best_dispatch(network, np.array([[0, 2.0]]), ()) is not None
+    assert best_dispatch(network, np.array([[0, 2.1]]), ()) is None
+
+
+def booked_day(seed):
+    """Bookings at several stations with any mix of equipment, limits, meters and charges."""
+    rng = np.random.default_rng(seed)
+    shape = stations, periods = rng.integers(3, 9), rng.choice([7, 12, 24])
+    unit, names = rng.choice([1e-2, 1, 1e3]), tuple(map(str, range(stations)))
+    size = unit * np.append(4, rng.choice([0, 2, 10], stations - 1))
+    supply = Supply(
+        solar=unit * rng.choice([0, 1, 4], shape) * (rng.random((stations, 1)) < 0.5) + 1e-3 * unit,
+        battery_energy=size,
+        battery_power=size * rng.choice([0.2, 1, 9], stations),
+        battery_efficiency=rng.choice([0.8, 1], stations),
+        battery_initial=size * rng.choice([0, 0.5, 1], stations),
+        battery_final=size * rng.choice([0, 0.5, 1], stations),
+        station_limit=unit * rng.choice([np.inf] * 30 + [4, 4, 3, 0], shape),
+        grid_limit=unit * stations * rng.choice([np.inf, np.inf, 2, 1], periods),
+        background=unit * rng.choice([0, 1], periods),
+    )
+    evening = PeakCharge(np.arange(2), np.arange(periods // 2, periods), 3, unit * rng.integers(5))
+    cost = rng.choice([0, 0.1, 0.1, 0.3], periods)
+    network = Network(
+        names, np.ones(shape, np.int64), np.ones(1), cost, np.zeros(periods, np.int64), supply,
+        meters=names if seed % 2 else (), peak_charges=(evening,)[: seed % 3],
+    )  # fmt: skip
+    nobody, drawn = Customers.from_records([], names), unit * rng.choice([0, 0, 1, 3], shape)
+    return Problem.build(network, nobody, rng.choice([0, 1, 500]), booked_energy=drawn)
+
+
+def test_the_interior_point_method_agrees_with_highs(monkeypatch):
+    def objective(problem):
+        dispatch = best_dispatch(problem.network, problem.booked_energy, problem.peak_charges)
+        nothing = np.zeros(0, np.int64)
+        return verify(problem, Plan(nothing, nothing, dispatch)).objective if dispatch else -np.inf
+
+    days = [booked_day(seed) for seed in range(60)]
+    with monkeypatch.context() as without_highs:
+        without_highs.delattr(highs, "run_highs")
+        found = [objective(day) for day in days]
+    monkeypatch.setattr(dispatching, "_FEWEST_SLOTS_FOR_INTERIOR", np.inf)
+    assert found == pytest.approx([objective(day) for day in days], rel=1e-7, abs=1e-6)
+    assert 5 < found.count(-np.inf) < 40
 
 
 @given(problems(supply=True))
