@@ -8,7 +8,7 @@ from agents.pricing.core.arrays import Bools, Floats
 from scenarios.advice.calibration.flows import Choices, Flows
 from scenarios.advice.calibration.likelihood import Likelihood, hourly_pattern
 from scenarios.advice.calibration.panel import Panel, by_week
-from scenarios.advice.calibration.prior import MARGIN, SIZE, staying
+from scenarios.advice.calibration.prior import SIZE, nobody_leaving, staying
 from scenarios.advice.calibration.sampling import likeliest, posterior_sample
 from scenarios.demand.pool import level_days
 
@@ -35,9 +35,9 @@ class Estimate:
             if panel.prices_changed:
                 best = likeliest(likelihood, best)
                 response = np.exp(flows.log_response(best[None])[0][flows.row])
-        nobody_leaves = staying(np.eye(SIZE)[[MARGIN]] * 20)[0]
-        information = likelihood.information(staying(prior_sample), nobody_leaves)
-        measured = panel.prices_changed and bool(np.median(information) > 1)
+        # The log must be able to tell some plausible responses from none at all, by two errors.
+        information = likelihood.information(staying(prior_sample), nobody_leaving())
+        measured = panel.prices_changed and bool(np.quantile(information, 0.9) > 4)
         return cls(flows, best * measured, likelihood, measured)
 
     def sample(self, rng: np.random.Generator) -> Floats:

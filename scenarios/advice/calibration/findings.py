@@ -52,7 +52,8 @@ def findings_of(scenario: Scenario, seed: int, advance: Advance) -> Findings:
     rows = log.rows_of(first, end)
     assert log.price is not None
     paid, energy = log.price[rows], log.energy[rows]
-    prior = Prior(assumed_budgets(paid, menu.tolist()), float(np.median(energy)))
+    partly_free = bool(paid.min() == 0 < paid.max())
+    prior = Prior(assumed_budgets(paid, menu.tolist()), float(np.median(energy)), partly_free)
     panel = Panel.of(log, first, end, demand.drivers.layout.neighbours)
     coordinates = demand.drivers.layout.coordinates
     coordinates = log.coordinates if coordinates is None else coordinates[: len(log.sites)]

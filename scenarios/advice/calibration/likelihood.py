@@ -17,14 +17,13 @@ from agents.pricing.core.arrays import Floats
 from scenarios.advice.calibration.flows import Flows
 from scenarios.advice.calibration.panel import Panel, by_week
 
-# Standard deviations of log volume that are held equally likely: of a passing change in one week,
-# of a lasting one, and of the growth per week.
-_NETWORK_NOISE = np.array(
-    list(product((0, 0.015, 0.04, 0.1), (0.002, 0.005, 0.012, 0.025, 0.05, 0.1, 0.2), [0.025]))
-)
-_SITE_NOISE = np.array(
-    [(a, b, b / 2) for a, b in product((0, 0.04, 0.1, 0.25), (0.003, 0.012, 0.04, 0.1, 0.25))]
-)
+# Standard deviations of log volume, each with its chance: of a change that passes after a week,
+# and of one that lasts.
+_PASSING = {0: 0.6, 0.015: 0.15, 0.04: 0.12, 0.1: 0.08, 0.25: 0.05}
+_LASTING = {0.002: 0.45, 0.005: 0.2, 0.012: 0.13, 0.025: 0.1, 0.05: 0.06, 0.1: 0.04, 0.2: 0.02}
+_NOISE = np.array(list(product(_PASSING, _LASTING)))
+_CHANCE = np.prod(list(product(_PASSING.values(), _LASTING.values())), axis=1)
+_GROWTH = 0.025  # the standard deviation of the network's, per week
 _USUAL_DAY_SPREAD = 0.1
 _RANK = 32
 _BLOCK = 50_000  # cells at a time
@@ -51,11 +50,11 @@ class Weeks:
     """A layer of weeks, under each assumption about its noise."""
 
     forms: Floats  # [assumption, term, term]
-    log_determinants: Floats
+    penalties: Floats  # [assumption], for being vague or unlikely
 
     def log_likelihoods(self, terms: Floats) -> Floats:
         """[candidate, assumption]."""
-        return -0.5 * (((terms @ self.forms) * terms).sum(axis=2).T + self.log_determinants)
+        return -0.5 * (((terms @ self.forms) * terms).sum(axis=2).T + self.penalties)
 
 
 class Likelihood:
@@ -86,8 +85,8 @@ class Likelihood:
         weeks = weeks[:, :, 0]
         network_weeks = _two_way(weeks, by_site_week, 1, 0)[1]
         precision = weight.sum(axis=1)[None] / self.day_dispersion
-        self._network = _filtered(network_weeks, precision, _NETWORK_NOISE)
-        self._sites = _filtered(weeks - network_weeks, by_site_week / dispersion, _SITE_NOISE)
+        self._network = _filtered(network_weeks, precision, _GROWTH)
+        self._sites = _filtered(weeks - network_weeks, by_site_week / dispersion, _NOISE[:, 1] / 2)
 
     def __call__(self, candidates: Floats) -> Floats:
         """The logarithm of each one's likelihood, but for a constant."""
@@ -106,12 +105,12 @@ class Likelihood:
 
     def level_spread(self, weeks_ahead: float) -> float:
         """How far, as a share, the coming volume may be from that of the last two weeks."""
-        passing, lasting, _ = self._posterior(self._network) @ _NETWORK_NOISE**2
+        passing, lasting = self._posterior(self._network) @ _NOISE**2
         chance = self.day_dispersion / max(14 * self.daily_charges, 1000)
         return float(np.sqrt(chance + passing + weeks_ahead * lasting + (0.01 * weeks_ahead) ** 2))
 
     def _posterior(self, weeks: Weeks) -> Floats:
-        return softmax(-0.5 * (weeks.forms[:, -1, -1] + weeks.log_determinants))
+        return softmax(-0.5 * (weeks.forms[:, -1, -1] + weeks.penalties))
 
     def _basis(self, mean: Floats, around: Floats) -> Floats:
         """[row, term], which spans how the log response varies."""
@@ -175,17 +174,18 @@ def _scaled(form: Floats, free: int, usual: float) -> tuple[Floats, float]:
     return form / dispersion, dispersion
 
 
-def _filtered(series: Floats, precision: Floats, noise: Floats) -> Weeks:
+def _filtered(series: Floats, precision: Floats, growth_spread: Floats | float) -> Weeks:
     """A Kalman filter of level and growth, run on all columns of [series, week, term] at once."""
-    passing, lasting, growth_variance = (noise.T**2)[..., None] * np.ones(len(series))
+    spreads = np.array(np.broadcast_arrays(*_NOISE.T, growth_spread))
+    passing, lasting, growth_variance = spreads[..., None] ** 2 * np.ones(len(series))
     level_variance, covariance = np.full_like(passing, 100), np.zeros_like(passing)
-    level, growth = np.zeros((2, len(noise), *series[:, 0].shape))
-    forms, log_determinants = 0.0, 0.0
+    level, growth = np.zeros((2, len(_NOISE), *series[:, 0].shape))
+    forms, penalties = 0.0, -2 * np.log(_CHANCE)
     for week in range(series.shape[1]):
         weight = precision[:, week] / (1 + precision[:, week] * (level_variance + passing))
         surprise = series[:, week] - level
         forms = forms + (surprise * weight[..., None]).mT @ surprise
-        log_determinants += np.log1p(precision[:, week] * (level_variance + passing)).sum(axis=1)
+        penalties += np.log1p(precision[:, week] * (level_variance + passing)).sum(axis=1)
         growth += (covariance * weight)[..., None] * surprise
         level += (level_variance * weight)[..., None] * surprise + growth
         growth_variance = growth_variance - covariance**2 * weight
@@ -193,7 +193,7 @@ def _filtered(series: Floats, precision: Floats, noise: Floats) -> Weeks:
         level_variance = level_variance * (1 - level_variance * weight)
         level_variance += 2 * covariance + growth_variance + lasting
         covariance += growth_variance
-    return Weeks(np.asarray(forms), np.asarray(log_determinants))
+    return Weeks(np.asarray(forms), penalties)
 
 
 def _ratio(above: Floats, below: Floats) -> Floats:

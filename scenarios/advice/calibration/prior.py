@@ -19,7 +19,8 @@ _MIDDLES = _LOG_PRICES[:-1] + _STEP / 2
 _BUMPS = np.exp(-0.5 * ((_MIDDLES - np.arange(-1.25, 1.6, 0.25)[:, None]) / 0.18) ** 2)
 
 # A candidate's columns.
-MARGIN, SPREAD, BEND, INCONVENIENCE, OTHER_TIMES, OTHER_STATIONS, UNPLACED, _FIRST_BUMP = range(8)
+MARGIN, SPREAD, BEND, ONLY_FREE, INCONVENIENCE, OTHER_TIMES, OTHER_STATIONS, UNPLACED = range(8)
+_FIRST_BUMP = 8
 SIZE = _FIRST_BUMP + len(_BUMPS)
 
 INCONVENIENCE_SPAN = np.array([0.2, 1.8])  # over its mean
@@ -31,6 +32,7 @@ class Prior:
 
     budgets: LogNormal  # those assumed without evidence
     energy: float  # of a usual charge
+    partly_free: bool  # then some of the log's drivers may have come only because it was free
 
     @cached_property
     def usual_price(self) -> float:
@@ -51,7 +53,8 @@ class Prior:
         at = np.interp(prices, known, np.arange(len(known)))
         below = np.minimum(at.astype(int), len(known) - 2)
         used, position = np.unique([below, below + 1], return_inverse=True)
-        share = np.where(used > 0, ndtr(-score[:, used - 1]), 1)
+        only_free = 0.7 * ndtr(candidates[:, ONLY_FREE, None]) * self.partly_free
+        share = np.where(used > 0, (1 - only_free) * ndtr(-score[:, used - 1]), 1)
         lower, upper = share[:, position[0]], share[:, position[1]]
         return lower + (upper - lower) * (at - below)
 
@@ -66,6 +69,12 @@ class Prior:
     def unplaced_moves(self, candidates: Floats) -> Floats:
         """For sites without coordinates: the share lost to others per unit of price above them."""
         return 2 * ndtr(candidates[:, UNPLACED]) ** 2 / self.usual_price
+
+
+def nobody_leaving() -> Floats:
+    candidate = np.zeros((1, SIZE))
+    candidate[:, [MARGIN, ONLY_FREE]] = 20, -20
+    return staying(candidate)[0]
 
 
 def staying(candidates: Floats) -> Floats:
