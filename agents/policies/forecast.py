@@ -50,17 +50,19 @@ class Forecast:
         """
         everyone, until = self.sample(sample), end if periods is None else min(start + periods, end)
         first, last = everyone.arrival.searchsorted((start, until))
-        return on_sale(_copy_of(everyone, first, last), end, horizon).shifted(-start)
+        return on_sale(window_of(everyone, first, last, start), end - start, horizon)
 
 
-def _copy_of(customers: Customers, first: int, last: int) -> Customers:
-    """Several times as quick as `take`."""
+def window_of(customers: Customers, first: int, last: int, start: int) -> Customers:
+    """A copy of these rows, in which `start` is period 0. Several times as quick as `take`."""
     starts = customers.list_start[first : last + 1]
     rows, entries = slice(first, last), slice(starts[0], starts[-1])
     columns = {
         name: getattr(customers, name)[entries if name.startswith("list_") else rows].copy()
         for name in _COLUMNS
     }
+    columns["arrival"] -= start
+    columns["list_period"] -= start
     return Customers(list_start=starts - starts[0], **columns)
 
 

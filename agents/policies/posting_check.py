@@ -64,13 +64,13 @@ def _numbers(name: str, value: Any, axes: dict[str, int]) -> Floats:
         given = np.asarray(value)
         if value is None or given.dtype.kind not in "iufO":
             raise TypeError
-        numbers = given.astype(np.float64)
+        numbers = given.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"{name} is {reprlib.repr(value)}. Give a number or an array of numbers."
         ) from None
     try:
-        return np.broadcast_to(numbers, shape).copy()
+        return numbers if numbers.shape == shape else np.broadcast_to(numbers, shape).copy()
     except ValueError:
         raise InputError(
             f"{name} has the shape {numbers.shape}. Give {shape}, that is [{', '.join(axes)}], "

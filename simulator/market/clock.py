@@ -44,10 +44,10 @@ def by_slot(
     station: Ints, start: Floats, end: Floats, shape: tuple[int, ...], rate: Any = 1.0
 ) -> Floats:
     """[station, period]: spans, given in periods, that each add `rate` for a whole period."""
-    start, end = np.clip(start, 0, shape[1]), np.clip(end, 0, shape[1])
-    first = np.floor(start).astype(np.int64)
-    touched = np.where(end > start, np.ceil(end).astype(np.int64) - first, 0)
-    span, period = spread(first, touched)
+    stations, periods = shape
+    start, end = np.minimum(np.maximum(start, 0), periods), np.minimum(end, periods)
+    first = start.astype(np.int64)
+    span, period = spread(first, (np.ceil(end).astype(np.int64) - first) * (end > start))
     share = np.minimum(end[span], period + 1) - np.maximum(start[span], period)
-    amounts = share * np.broadcast_to(rate, station.shape)[span]
-    return add_up(station[span] * shape[1] + period, amounts, shape[0] * shape[1]).reshape(shape)
+    amounts = share * (rate[span] if isinstance(rate, np.ndarray) else rate)
+    return add_up(station[span] * periods + period, amounts, stations * periods).reshape(shape)

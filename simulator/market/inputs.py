@@ -125,14 +125,16 @@ class Market:
         """When each period starts, in the local zone."""
         if self.start is None:
             return None
-        return self.start + pd.to_timedelta(np.arange(periods) * self.network.period_minutes, "min")
+        step = pd.Timedelta(minutes=self.network.period_minutes)
+        return pd.date_range(self.start, periods=periods, freq=pd.offsets.Nano(step.value))
 
     def hours(self, periods: int) -> Floats:
         """The local time of day at each period's start. Without a calendar, period 0 is 00:00."""
         times = self.times(periods)
         if times is None:
             return np.arange(periods, dtype=np.float64) * self.network.period_hours % 24
-        return np.asarray(times.hour + times.minute / 60, np.float64)
+        minutes = times.tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64)
+        return minutes // 60 % 24 + minutes % 60 / 60
 
 
 class MarketSource(Protocol):

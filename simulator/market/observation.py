@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from agents.competitor import facing_tariff
-from agents.policies.forecast import Forecast, on_sale
+from agents.policies.forecast import Forecast, on_sale, window_of
 from agents.policies.view import DemandResponse, Information, View
 from agents.pricing.core.arrays import Floats, Ints
 from agents.pricing.core.customers import Customers
@@ -72,7 +72,7 @@ class Observer:
             supply=_read_only(supply),
             peak_charges=tuple(_read_only(each) for each in charges if each.name != "k"),
         )
-        shown = arrivals.take(np.arange(len(arrivals))).shifted(-now) if declared else None
+        shown = window_of(arrivals, 0, len(arrivals), now) if declared else None
         window = now, self.known_end, market.horizon
         view = View(
             period=now,
@@ -173,6 +173,8 @@ class Observer:
     def _out_of_service(self, now: int, shape: tuple[int, ...]) -> Ints | int:
         """A planned outage has a known end. A failure is expected to last the mean once more."""
         outages, period = self._outages, self._ledger.period_minutes
+        if not len(outages.start):
+            return 0
         minute = now * period
         begun = int(np.searchsorted(outages.start, minute, side="right"))
         out = np.concatenate((self._out_now, np.arange(self._outages_begun, begun)))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.pricing.core.arrays import Bools, Floats, Ints, add_up, spread
-from simulator.market.clock import by_slot
 from simulator.market.offers import Offers, Sale
 
 
@@ -20,8 +19,14 @@ class Stays(NamedTuple):
     def most_at_once(self, now: int, period_minutes: float, shape: tuple[int, ...]) -> Ints:
         """[station, period from now]"""
         start, end = self.start / period_minutes - now, self.end / period_minutes - now
-        held = np.rint(by_slot(self.station, np.ceil(start), np.ceil(end), shape)).astype(np.int64)
-        midway = (start > 0) & (start < shape[1]) & (start != np.floor(start))
+        first, last = (
+            np.minimum(np.ceil(each), shape[1]).astype(np.int64) for each in (start, end)
+        )
+        rows, size = self.station * (shape[1] + 1), shape[0] * (shape[1] + 1)
+        steps = np.bincount(rows + np.maximum(first, 0), minlength=size)
+        steps -= np.bincount(rows + last, minlength=size)
+        held = steps.reshape(shape[0], -1)[:, :-1].cumsum(axis=1)  # as each period begins
+        midway = (start > 0) & (start < first)
         if midway.any():
             change = np.repeat((1, -1), len(start))
             order = np.lexsort((change, np.concatenate((start, end)), np.tile(self.station, 2)))

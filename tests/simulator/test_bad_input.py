@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from agents.errors import InputError
+from agents.policies import Posting
 from simulator import simulate
 from tests.simulator.markets import Fixed, driver, market_of, network_of
 
@@ -34,6 +35,10 @@ MARKET = market_of(network_of({"A": 1, "B": 1}, 3), DRIVERS)
         ({"suggestions": [-1, 0]}, "-1 for customer 'ann' is not among"),
         ({"suggestions": [0, 7]}, "7 for customer 'bob' is not among"),
         ({"suggestions": [0, 0]}, "'bob' needs more plugs at station 'A'"),
+        ({"keep_limits": "yes"}, "keep_limits is 'yes'"),
+        ({"keep_events": True}, "keep_events is True"),
+        ({"peak_caps": [1, 2]}, r"peak_caps has the shape \(2,\). Give \(1,\)"),
+        ({"running_prices": np.nan}, "station 'A' in period 0 has no running price"),
         ({"notes": 3}, "notes is 3"),
     ],
 )
@@ -47,6 +52,13 @@ def test_closing_needs_closure_and_suggesting_needs_declared_information():
         simulate(market_of(network_of({"A": 1}, 1, closure=False)), policy=Fixed(np.nan))
     with pytest.raises(InputError, match="under posted information it sees no customers"):
         simulate(MARKET, policy=Fixed(suggestions=[0, 1]), information="posted")
+
+
+def test_a_running_price_that_was_promised_stands():
+    policy = Fixed()
+    policy.post = lambda view: Posting(10, running_prices=10 + 10 * view.period)
+    with pytest.raises(InputError, match="period 1: .* is 20, but drivers were promised 10"):
+        simulate(MARKET, policy=policy)
 
 
 def test_a_policy_that_returns_something_else():

@@ -102,3 +102,10 @@ def test_a_bad_action_is_refused():
     for name in ("static", "myopic"):
         with pytest.raises(InputError, match=name):
             env.policy(name)
+
+
+def test_gymnasium_may_pass_its_default_render_mode():
+    name, market = "simulator.environment:dpev/Pricing-v0", random_market(0)
+    assert gymnasium.make(name, scenario=market, render_mode=None).reset(seed=3)[1] == {"seed": 3}
+    with pytest.raises(InputError, match="draws nothing"):
+        PricingEnv(market, render_mode="human")

@@ -6,15 +6,17 @@ does what the policy wishes, as long as some such plan remains.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from agents.pricing.core.arrays import Bools, Floats, Ints
+from agents.pricing.core.arrays import Bools, Floats
 from simulator.market.power.energy import Batteries
 from simulator.market.power.limits import WHOLE_NETWORK, Limits
 
-NOISE = 1e-9  # of a charge's energy
+NOISE = 1e-8  # of a charge's energy
 MOST_HELPERS = 16  # other stations' batteries asked to make room for one charge
+Draws = list[tuple[int, float]]  # periods, and the energy drawn in each
 
 
 class Admission:
@@ -44,9 +46,7 @@ class Admission:
         return self._try(station, start, length, energy, capped=True, keep=False)
 
     def release(self, station: int, start: float, length: float, energy: float) -> None:
-        span, draw = _profile(start, length, energy, self._net.shape[1])
-        self._net[station, span] -= draw
-        self._recount(station)
+        self._add(station, _draws(start, length, -energy, self._net.shape[1]))
 
     def steer(self, net: Floats, wished: Floats, curtailment: Floats) -> tuple[Floats, Floats]:
         """[station]: this period's battery flow and curtailment, now that its `net` is known."""
@@ -69,19 +69,16 @@ class Admission:
     def _try(
         self, station: int, start: float, length: float, energy: float, capped: bool, keep: bool
     ) -> bool:
-        span, draw = _profile(start, length, energy, self._net.shape[1])
-        room, noise = self._room(station, capped, span), NOISE * energy
-        net = self._net[station, span] + draw
-        rise = np.maximum(net + self._flow[station, span], 0) - self._bought[station, span]
-        if (rise <= np.maximum(room, 0) + noise).all():
+        draws, noise = _draws(start, length, energy, self._net.shape[1]), NOISE * energy
+        if self._fits_the_plan(station, draws, capped, noise):
             if keep:
-                self._net[station, span] = net
-                self._recount(station)
+                self._add(station, draws)
             return True
         if not len(self._batteries.stations):
             return False
         old_net, old_flows = self._net[station].copy(), {station: self._flow[station].copy()}
-        self._net[station, span] = net
+        for period, draw in draws:
+            self._net[station, period] += draw
         fits = self._make_room(station, capped, noise, old_flows)
         if not (fits and keep):
             self._net[station] = old_net
@@ -89,6 +86,30 @@ class Admission:
                 self._flow[each] = flow
                 self._recount(each)
         return fits
+
+    def _fits_the_plan(self, station: int, draws: Draws, capped: bool, noise: float) -> bool:
+        net, flow, bought, group_room, limit = self._cells
+        groups = self._groups(station, capped)
+        for t, draw in draws:
+            total = net[station, t] + flow[station, t] + draw
+            rise = total - bought[station, t] - noise
+            if rise > 0:
+                if total - noise > limit[station, t]:
+                    return False
+                for group in groups:
+                    if rise > group_room[group, t]:
+                        return False
+        return True
+
+    def _add(self, station: int, draws: Draws) -> None:
+        net, flow, bought, group_room, _ = self._cells
+        groups = self._limits.groups_of(station)
+        for t, draw in draws:
+            net[station, t] += draw
+            rise = max(net[station, t] + flow[station, t], 0.0) - bought[station, t]
+            bought[station, t] += rise
+            for group in groups:
+                group_room[group, t] -= rise
 
     def _make_room(
         self, station: int, capped: bool, noise: float, old_flows: dict[int, Floats]
@@ -110,9 +131,9 @@ class Admission:
                 return True
         return not over.any()
 
-    def _helpers(self, station: int, groups: Ints, over: Bools) -> list[int]:
+    def _helpers(self, station: int, groups: list[int], over: Bools) -> list[int]:
         """Other stations with batteries that buy when a group is over its limit, most first."""
-        members = self._limits.members(int(groups[over.any(axis=1)][-1]))
+        members = self._limits.members(groups[np.flatnonzero(over.any(axis=1))[-1]])
         members = members[self._batteries.present[members] & (members != station)]
         buys = self._bought[members[:, None], np.flatnonzero(over.any(axis=0))].sum(axis=1)
         order = np.argsort(-buys, kind="stable")[:MOST_HELPERS]
@@ -137,31 +158,32 @@ class Admission:
         self._batteries.replan(station, flow, net, room, wish, final_binds)
         self._recount(station)
 
-    def _groups(self, station: int, capped: bool) -> Ints:
+    def _groups(self, station: int, capped: bool) -> list[int]:
         return self._limits.groups_of(station)[: None if capped else WHOLE_NETWORK + 1]
 
-    def _own_room(self, station: int, span: slice = slice(None)) -> Floats:
-        return self._limits.station[station, span] - self._bought[station, span]
+    def _own_room(self, station: int) -> Floats:
+        return self._limits.station[station] - self._bought[station]
 
-    def _room(self, station: int, capped: bool, span: slice = slice(None)) -> Floats:
-        room = self._own_room(station, span)
-        for group in self._groups(station, capped).tolist():
-            np.minimum(room, self._group_room[group, span], out=room)
+    def _room(self, station: int, capped: bool) -> Floats:
+        room = self._own_room(station)
+        for group in self._groups(station, capped):
+            np.minimum(room, self._group_room[group], out=room)
         return room
 
     def _count_purchases(self) -> None:
         self._bought = np.maximum(self._net + self._flow, 0)
         self._group_room = self._limits.group - self._limits.totals(self._bought)
+        arrays = self._net, self._flow, self._bought, self._group_room, self._limits.station
+        self._cells: list[Any] = [each.data for each in arrays]  # far quicker for single cells
 
     def _recount(self, station: int) -> None:
         bought = np.maximum(self._net[station] + self._flow[station], 0)
         rise, self._bought[station] = bought - self._bought[station], bought
-        for group in self._limits.groups_of(station).tolist():
+        for group in self._limits.groups_of(station):
             self._group_room[group] -= rise
 
 
-def _profile(start: float, length: float, energy: float, periods: int) -> tuple[slice, Floats]:
-    """The periods that a charge touches, and what it draws in each."""
-    first, end = int(start), min(math.ceil(start + length), periods)
-    shares = [min(start + length, t + 1) - max(start, t) for t in range(first, end)]
-    return slice(first, end), np.array(shares) * (energy / length)
+def _draws(start: float, length: float, energy: float, periods: int) -> Draws:
+    end, rate = start + length, energy / length
+    touched = range(int(start), min(math.ceil(end), periods))
+    return [(t, (min(end, t + 1) - max(start, t)) * rate) for t in touched]

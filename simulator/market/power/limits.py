@@ -67,7 +67,7 @@ class Limits:
     def members(self, group: int) -> Ints:
         return self.member_station[self._first_member[group] : self._first_member[group + 1]]
 
-    def groups_of(self, station: int) -> Ints:
+    def groups_of(self, station: int) -> list[int]:
         """`WHOLE_NETWORK` comes first."""
         groups, first = self._by_station
         return groups[first[station] : first[station + 1]]
@@ -77,6 +77,7 @@ class Limits:
         return starts_of(np.bincount(self.member_group, minlength=len(self.group)))
 
     @cached_property
-    def _by_station(self) -> tuple[Ints, Ints]:
+    def _by_station(self) -> tuple[list[int], list[int]]:
         order = np.argsort(self.member_station, kind="stable")
-        return self.member_group[order], starts_of(np.bincount(self.member_station))
+        first = starts_of(np.bincount(self.member_station))
+        return self.member_group[order].tolist(), first.tolist()

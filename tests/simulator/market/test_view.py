@@ -76,6 +76,41 @@ def test_a_view_covers_a_day_and_does_not_betray_a_long_charge_to_come():
     assert declared[-1] == 1
 
 
+@pytest.mark.parametrize("information", ["declared", "posted"])
+def test_the_length_of_the_run_does_not_betray_a_long_charge_to_come(information):
+    def seen(duration):
+        battery = {
+            "battery_energy": 9,
+            "battery_power": 1,
+            "battery_initial": 9,
+            "battery_final": 9,
+        }
+        drivers = [driver("early", ("A", 0), energy=9, duration=9)]
+        drivers.append(driver("last", ("A", 22), arrival=22, duration=duration))
+        network = network_of({"A": 1}, max(22 + duration, 25), supply=battery)
+        market = replace(market_of(network, drivers, horizon=24), regular_periods=24)
+        policy = Fixed(battery_flow=-1)
+        run = simulate(replace(market, foreseen_periods=25), policy=policy, information=information)
+        assert run.summary["outcomes"]["served"] == 2 and len(run.periods) >= 22 + duration
+        return [
+            (view.horizon, len(view.hour), view.network.supply.battery_initial[0])
+            for view in policy.views[: 22 + (information == "posted")]
+        ]
+
+    assert seen(1) == seen(9)
+
+
+def test_a_forecast_can_be_asked_for_past_the_view():
+    drivers = [driver(f"f{t}", ("A", t), arrival=t) for t in (1, 30, 50)]
+    forecast = Forecast.of([Customers.from_records(drivers, "A")], "one")
+    market = market_of(network_of({"A": 1}, 60), forecast=forecast, horizon=4, k=1)
+    view = views_of(market)[1]
+    assert view.forecast(0).arrival.tolist() == [0]
+    assert view.forecast_ahead(0, 40).list_period.tolist() == [0, 29]
+    assert view.later_periods[0].tolist() == list(range(25, 60))
+    assert view.peak_charges[0].share == 24 / 59
+
+
 def test_the_forecast_meets_the_competitors_tariff_too():
     sample = Customers.from_records([driver("f", ("A", 1), arrival=1, energy=2)], "A")
     market = market_of(
