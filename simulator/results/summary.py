@@ -24,6 +24,7 @@ DECLARED_CAVEAT = (
     "Declared prices can differ for nearly every customer, which alone earns more than one price "
     "list can. To compare with a tariff, run this policy under posted information."
 )
+_SEES_MORE = ("posted", "declared")  # what was asked for, and what the policy uses
 _PACKAGES = ("dpev", "mesa", "simpy", "numpy", "pandas", "numba", "pyomo", "highspy")
 
 Figures = dict[str, Any]
@@ -223,6 +224,12 @@ def _warnings(model: MarketModel, breaches: Figures) -> list[str]:
         warnings.append(f"k = {k:g} does nothing: a rate bills the peaks of every meter.")
     if model.own_customer and not model.chosen.managed:
         warnings.append(f"customer does nothing: under {model.chosen.name}, nobody chooses.")
+    chosen = model.chosen
+    if chosen.managed and (model.market.provider.information, chosen.information) == _SEES_MORE:
+        warnings.append(
+            f"{chosen.name} sees lists and budgets, although the information is set to posted. "
+            "Do not hold it against a tariff."
+        )
     bills = model.settlement.bills
     return [*warnings, *(bills.warnings if bills else ())]
 
