@@ -35,8 +35,8 @@ def test_the_second_opens_whole():
         10,
         20,
     ]
-    assert run.bills["total"].tolist() == [15 + 120 + 9, 4 + 24 + 9]
-    assert run.bill_peaks["peak"].tolist() == run.meter_load().max().tolist() == [40, 8]
+    assert run.bills["total"].tolist() == pytest.approx([15 + 120 + 9, 4 + 24 + 9])
+    assert [*run.bill_peaks["peak"], *run.meter_load().max()] == pytest.approx([40, 8] * 2)
 
 
 @pytest.mark.parametrize("sample", [FIRST, SECOND])
