@@ -3,6 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from simulator.results.wording import counted
+
+__all__ = ["Notes", "SettingError", "a_few", "counted", "spanned"]
+
 
 @dataclass
 class Notes:
@@ -21,10 +25,6 @@ class Notes:
 
 class SettingError(ValueError):
     """A setting that does not fit the others, or the data. The scenario's name is added later."""
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def spanned(span: Sequence[float]) -> str:

@@ -26,8 +26,7 @@ from scenarios.settings.relevance import Idle, idle_keys, idle_under_policy, ref
 from scenarios.settings.schema import DEFAULT_MENU, Settings
 from scenarios.settings.supply import Station
 from simulator.billing.runs import hidden_peaks
-
-RESTS_ON_DEFAULTS = "The costs are defaults"
+from simulator.results.wording import DEFAULT_COSTS
 
 
 class Town(NamedTuple):
@@ -193,4 +192,4 @@ def _note_unfilled(given: Settings, metering: utility.Metering, notes: Notes) ->
     costs = [notes.unfilled[key] for key in ("energy.price", "provider.k") if key in notes.unfilled]
     if given.demand.log and costs:
         notes.assumptions[:] = [line for line in notes.assumptions if line not in costs]
-        notes.assumptions.append(f"{RESTS_ON_DEFAULTS}; fill in your own. {' '.join(costs)}")
+        notes.assumptions.append(f"{DEFAULT_COSTS}; fill in your own. {' '.join(costs)}")

@@ -135,6 +135,7 @@ def _second_choices(settings: Settings) -> Idle:
         yield "stations", _OF_NEIGHBOURS, "when demand.family is 'scatter'"
     if not stations.neighbours:
         yield "stations", ["neighbour_km"], "when stations.neighbours is 0"
+        yield "demand", ["other_stations"], "when stations.neighbours is 0"
     if stations.list or stations.table:
         yield "stations", ("popularity", "layout_seed"), "unless stations are made up"
     elif not demand.log:
@@ -205,6 +206,7 @@ def _overridden(settings: Settings, stations: Sequence[Station]) -> Idle:
     are_real = settings.stations.list or settings.stations.table or settings.demand.log
     if are_real and sum(station.latitude is not None for station in stations) < 2:
         yield "stations", _OF_NEIGHBOURS, "unless stations have coordinates"
+        yield "demand", ["other_stations"], "unless stations have coordinates"
 
 
 def _has_rate(settings: Settings) -> bool:

@@ -78,7 +78,17 @@ def bills_of(load: Load, rate: Rate, energy_cost: Floats | None = None) -> Bills
 
 
 def _table(rows: list[dict[str, Any]], columns: Sequence[str] = ()) -> pd.DataFrame:
-    return pd.concat(map(pd.DataFrame, rows)) if rows else pd.DataFrame(columns=list(columns))
+    """Each of `rows` has, by column, a value for each meter or one for all."""
+    if not rows:
+        return pd.DataFrame(columns=list(columns))
+
+    def column(name: str) -> Any:
+        first, *rest = parts = [row[name] for row in rows]
+        if isinstance(first, pd.DatetimeIndex):
+            return first.append(rest)
+        return np.concatenate([np.broadcast_to(part, len(rows[0]["meter"])) for part in parts])
+
+    return pd.DataFrame({name: column(name) for name in rows[0]})
 
 
 def _check_step(load: Load, rate: Rate) -> None:
@@ -108,7 +118,7 @@ def _month(
     power = load.power[:, month.intervals]
     firsts, demand = _windows(power, starts, rate.demand_minutes)
     peak, share = demand.max(axis=1), rate.share_of(month)
-    which = {"meter": load.meters, "month": month.label}
+    which = {"meter": np.array(load.meters, object), "month": month.label}
     peaks = []
     for charge in rate.demand_charges:
         if len(windows := np.flatnonzero(charge.when[month.place][firsts])):

@@ -137,7 +137,7 @@ def months_of(starts: pd.DatetimeIndex, step_minutes: float, regular: int | None
     regular = len(starts) if regular is None else min(regular, len(starts))
     wall = starts.tz_localize(None)
     months = np.maximum.accumulate(wall[:regular].to_numpy().astype("datetime64[M]"))
-    weekday = np.asarray(wall.dayofweek, np.int64)
+    weekday = np.asarray(wall.day_of_week, np.int64)
     quarter = np.asarray((wall.hour * 60 + wall.minute) // QUARTER, np.int64)
     labels, firsts = np.unique(months, return_index=True)
     found = []

@@ -45,7 +45,9 @@ def time_columns(table: Table, named: Mapping[str, str]) -> list[int]:
     found = [c for role in times.HEADERS for c in READINGS.matches(table, role)]
     parts = (named["start"], *named["start"].split("+")) if "start" in named else ()
     found += [column for part in parts for column in columns_like(table, part)]
-    first = range(min(len(table.columns), 8))
+    first = (
+        c for c, header in enumerate(table.headers[:8]) if c not in found and not _rank(header)
+    )
     return sorted({*found, *(c for c in first if kind_of(table, c, numbers=c == 0))})
 
 
@@ -57,7 +59,8 @@ def value_columns(
         raise table.error(f"unit is {quoted(unit)}. Give kW, kWh, W, Wh, MW or MWh.")
     if "reading" in named:
         return [_value_column(table, READINGS.require(table, "reading", named), unit)]
-    numeric = [c for c in range(len(table.columns)) if c not in taken and is_numeric(table, c)]
+    free = [column for column in range(len(table.columns)) if column not in taken]
+    numeric = [c for c in free if _rank(table.headers[c]) or is_numeric(table, c)]
     real = [c for c in numeric if not _APPARENT.search(plain(table.headers[c]))] or numeric
     usual = [c for c in READINGS.matches(table, "reading") if c in real]
     if usual or len(real) == 1:
@@ -86,12 +89,17 @@ def _rank(header: str) -> int:
 
 
 def _value_column(table: Table, column: int, given: str | None, meter: str = "") -> ValueColumn:
-    beside = [sorted(set(table.sample(c))) for c in READINGS.matches(table, "unit")]
+    beside = [] if meter else [sorted({*table.sample(c)}) for c in READINGS.matches(table, "unit")]
     for units in beside:
         if len({unit.lower() for unit in units}) > 1:
             raise table.error(f"mixes the units {listed(units, 5)}. Keep the rows of one.")
-    in_cells = " ".join(table.sample(column)[:1])
-    texts = [given or "", table.headers[column], in_cells, *sum(beside, []), *table.preamble]
+    texts = [
+        given or "",
+        table.headers[column],
+        table.cell(column, 0),
+        *sum(beside, []),
+        *table.preamble,
+    ]
     for text in texts:
         if unit := energy_unit_in(text):
             return ValueColumn(column, KWH[unit], True, meter)

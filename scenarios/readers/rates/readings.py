@@ -1,10 +1,13 @@
 """Meter readings, as load curves: of one meter, of one in each column, or of one in each row."""
 
+import contextlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from agents.errors import InputError
 from agents.pricing.core.arrays import Floats, Ints
@@ -20,7 +23,7 @@ from scenarios.readers.rates.reading_columns import (
 from scenarios.readers.series.intervals import series_of
 from scenarios.readers.series.stepwise import Series
 from scenarios.readers.series.times import RowTimes, read_row_times
-from scenarios.readers.tabular.table import Table
+from scenarios.readers.tabular.table import TEXT, Table
 from scenarios.readers.values.numbers import strict_numbers
 from scenarios.readers.wording import quoted
 from simulator.billing import Load
@@ -98,6 +101,9 @@ def loads_of(table: Table, options: Options) -> list[Load]:
 
 
 def _rows(table: Table, rows: Ints) -> Table:
+    """These rows, which rise."""
+    if len(rows) == len(table):
+        return table
     columns = [column.take(rows) for column in table.columns]
     return replace(table, columns=columns, rows=table.rows[rows], overfull=table.overfull[rows])
 
@@ -106,12 +112,22 @@ def _distinct_times(table: Table, columns: list[int], options: Options) -> tuple
     """Each row's place among the different times, which many meters share and are read once."""
     code = np.zeros(len(table), np.int64)
     for column in columns:
-        encoded = table.columns[column].dictionary_encode()
-        own = encoded.indices.to_numpy().astype(np.int64)
-        code = pd.factorize(code * len(encoded.dictionary) + own)[0] if code.any() else own
+        own = _codes(table.columns[column])
+        code = pd.factorize(code * (own.max() + 1) + own)[0] if code.any() else own
     firsts = np.flatnonzero(np.diff(np.maximum.accumulate(code), prepend=-1))
-    distinct = _rows(table, firsts)
+    blank = pa.repeat(pa.scalar("", TEXT), len(firsts))
+    kept = [c.take(firsts) if n in columns else blank for n, c in enumerate(table.columns)]
+    width, rows = max(columns, default=0) + 1, _rows(replace(table, columns=[]), firsts)
+    distinct = replace(rows, columns=kept[:width], headers=table.headers[:width])
     return code, read_row_times(distinct, options.named, options.timezone, options.date_order, None)
+
+
+def _codes(cells: pa.Array) -> Ints:
+    """Numbers for the different texts, as they first appear. Meter after meter, times repeat."""
+    cycle = pc.index(cells[1:], cells[0]).as_py() + 1
+    if cycle and cells[cycle:].equals(cells[:-cycle]):
+        return np.resize(_codes(cells[:cycle]), len(cells))
+    return cells.dictionary_encode().indices.to_numpy().astype(np.int64)
 
 
 def _at(times: RowTimes, places: Ints) -> RowTimes:
@@ -138,11 +154,12 @@ def _meters(
     table: Table, meter: int | None, columns: list[ValueColumn]
 ) -> Iterator[tuple[str, Ints, ValueColumn, Floats]]:
     """Each meter's name, rows, column and readings."""
+    every_row = np.arange(len(table) * (meter is None))
     for column in columns:
-        values = strict_numbers(table, column.column).values * column.factor
+        values = _numbers(table, column.column) * column.factor
         table.refuse(column.column, np.abs(values) > MAX_KW, "is too large. Correct it.")
         if meter is None:
-            yield column.meter or "meter", np.arange(len(table)), column, values
+            yield column.meter or "meter", every_row, column, values
             continue
         number, names = table.labels(meter)
         if "" in names and len(names) > 1:
@@ -151,6 +168,13 @@ def _meters(
         groups = np.split(by_meter, np.bincount(number).cumsum()[:-1])
         for name, rows in zip(names, groups, strict=True):
             yield name or "meter", rows, column, values[rows]
+
+
+def _numbers(table: Table, column: int) -> Floats:
+    if table.separator == "," and table.decimal != ",":
+        with contextlib.suppress(pa.ArrowInvalid):  # three times as fast, where all cells are plain
+            return table.columns[column].cast(pa.float64()).to_numpy()
+    return strict_numbers(table, column).values
 
 
 def _order(table: Table, rows: Ints, times: RowTimes, zone: str | None) -> Series | None:

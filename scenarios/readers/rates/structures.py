@@ -68,7 +68,10 @@ def _tiers(record: Record, given: Any, place: str) -> tuple[Tier, ...]:
         raise record.error(
             f'{place} is {quoted(given)}. List its tiers and prices, as in [{{"rate": 0.1}}].'
         )
-    tiers = [_tier(record, record.named(tier), f"{place}[{t}]") for t, tier in enumerate(given)]
+    given = [record.named(tier) for tier in given]
+    if place.startswith("energy") and not any(tier.keys() & {"rate", "adj"} for tier in given):
+        raise record.error(f"{place} has no prices. Give each tier a rate, or 0 if it is free.")
+    tiers = [_tier(record, tier, f"{place}[{t}]") for t, tier in enumerate(given)]
     for t, (low, high) in enumerate(pairwise(tiers)):
         is_alike = (low.per_kw, low.per_day) == (high.per_kw, high.per_day)
         if math.isinf(low.limit) or (is_alike and high.limit < low.limit):

@@ -85,6 +85,26 @@ def test_the_sun_is_highest_at_one_in_summer_time(market):
     assert solar[12] == pytest.approx(solar[13]) == solar.max()
 
 
+@pytest.mark.parametrize("start", ["2025-01-15", "2025-07-15"])
+def test_zones_with_one_clock_have_one_sun(market, start):
+    zones = ("Europe/Dublin", "Europe/London")
+    irish, british = (market(start=start, timezone=zone, solar__peak_kw=9) for zone in zones)
+    assert (irish.network.supply.solar == british.network.supply.solar).all()
+
+
+def test_the_run_lasts_until_its_last_event_is_over(market):
+    event = {"from_hour": 22, "to_hour": 40, "limit": 5, "payment": 1}
+    assert market(grid__events=[event]).events[0].end == 40
+
+
+def test_an_empty_cell_leaves_the_shared_battery_in_force(market, tmp_path):
+    table = write(tmp_path / "s.csv", "id,battery_energy,battery_power\nA,,\nB,100,\nC,,30\n")
+    shared = {"battery__energy": 40, "battery__power": 10, "stations__count": None}
+    supply = market(stations__table=table, **shared).network.supply
+    assert supply.battery_energy.tolist() == [40, 100, 40]
+    assert supply.battery_power.tolist() == [10, 10, 30]
+
+
 def test_the_solar_forecast_is_wrong_by_the_error_asked(market):
     drawn = market(days=300, solar__peak_kw=10, solar__forecast_error=0.2, timezone="UTC")
     ratio = drawn.solar_forecast[0, 12::24] / drawn.network.supply.solar[0, 12::24]
