@@ -1,7 +1,7 @@
 """The cheapest way to run batteries and panels, once it is known what the cars draw."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +26,7 @@ _FEWEST_SLOTS_FOR_INTERIOR = 20  # HiGHS is as quick below, and its answers are 
 
 
 def best_dispatch(
-    network: Network, drawn: Floats, peak_charges: Any, peak_paid: Floats | None = None
+    network: Network, drawn: Floats, peak_charges: Sequence[PeakCharge]
 ) -> Dispatch | None:
     """Minimise the cost of energy and of the peak charges. None if the limits cannot be kept.
 
@@ -34,12 +34,6 @@ def best_dispatch(
     `share`. The result is always valid, but may fall short of the best where negative prices meet
     lossy batteries.
     """
-    if peak_paid is not None:  # the old call, with k and the paid peak by billing period
-        everyone = np.arange(len(network.stations))
-        peak_charges = [
-            PeakCharge(everyone, np.nonzero(network.billing == index)[0], k, paid, background=True)
-            for index, (k, paid) in enumerate(zip(peak_charges, peak_paid, strict=True))
-        ]
     charges = PeakTable.of(peak_charges)
     program, columns = _program(network, drawn, charges, modes=False)
     values = _solve_linear(program, columns)

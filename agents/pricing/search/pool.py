@@ -1,12 +1,13 @@
 """The best plans so far, and what the next round should try."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from itertools import cycle
 
 import numpy as np
 
 from agents.pricing.core.arrays import Floats
-from agents.pricing.core.problem import Plan
+from agents.pricing.core.problem import Dispatch, Plan, Problem
 from agents.pricing.search.annealing import Round, Values
 from agents.pricing.search.kernels.crossover import cross
 from agents.pricing.search.kernels.state import NODE
@@ -17,6 +18,7 @@ from agents.pricing.verify import verify, within_limits
 KEPT = 3
 NOISE = 0.5  # typical charges, on a balanced target
 BALANCING_SHARE, SAME_PEAKS_SHARE = 0.2, 0.3  # of the rounds from a plan; the rest try other peaks
+_DISPATCHES_KEPT = 8
 _TRIES = 12  # to draw peaks that no round has had
 
 
@@ -26,24 +28,6 @@ class Found:
     objective: float
     peaks: Floats  # [ceiling]
     values: Values | None
-
-
-def judged(layout: Layout, plan: Plan | None, values: Values | None = None) -> Found | None:
-    """The plan with the best dispatch for its load. None if that breaks a limit."""
-    if plan is None:
-        return None
-    problem, network = layout.problem, layout.problem.network
-    bought = problem.usage(plan.choice)[1]
-    if network.supply.needs_dispatch:
-        from agents.pricing.milp.dispatch import best_dispatch
-
-        dispatch = best_dispatch(network, bought, problem.peak_charges)
-        if dispatch is None:
-            return None
-        plan, bought = replace(plan, dispatch=dispatch), dispatch.bought
-    elif not within_limits(network, bought):
-        return None
-    return Found(plan, verify(problem, plan).objective, layout.peaks(bought), values)
 
 
 def crossed(layout: Layout, base: Plan, other: Plan) -> Plan | None:
@@ -66,10 +50,26 @@ class Pool:
         self._tried: set[bytes] = set()
         self._paid = layout.empty.ceilings["paid"]
         (self._charges,) = np.nonzero(np.isfinite(layout.empty.ceilings["price"]))
+        # Rounds on a small problem often end in the same load.
+        self._dispatch = lru_cache(_DISPATCHES_KEPT)(partial(_dispatch, layout.problem))
 
     @property
     def best(self) -> Found | None:
         return self._kept[0] if self._kept else None
+
+    def judged(self, plan: Plan | None, values: Values | None = None) -> Found | None:
+        """The plan with the best dispatch for its load. None if that breaks a limit."""
+        if plan is None:
+            return None
+        problem = self._layout.problem
+        bought = problem.usage(plan.choice)[1]
+        if problem.network.supply.needs_dispatch:
+            if (dispatch := self._dispatch(bought.tobytes())) is None:
+                return None
+            plan, bought = replace(plan, dispatch=dispatch), dispatch.bought
+        elif not within_limits(problem.network, bought):
+            return None
+        return Found(plan, verify(problem, plan).objective, self._layout.peaks(bought), values)
 
     def add(self, found: Found | None) -> None:
         """Keep it if it is good, and cross it with the best plan and with that of its peaks."""
@@ -83,7 +83,7 @@ class Pool:
             # A cross keeps its base's peaks, so plans with different ones take turns as the base.
             for base, other in ((better, worse), (worse, better))[: 1 + (_key(rival.peaks) != key)]:
                 child = crossed(self._layout, base.plan, other.plan)
-                if (mixed := judged(self._layout, child, base.values)) is not None:
+                if (mixed := self.judged(child, base.values)) is not None:
                     self._keep(mixed)
 
     def next_round(self, *, fresh: bool) -> Round:
@@ -118,6 +118,13 @@ class Pool:
         for each in sorted([found, *self._kept], key=lambda each: -each.objective):
             by_peaks.setdefault(_key(each.peaks), each)
         self._kept = list(by_peaks.values())[:KEPT]
+
+
+def _dispatch(problem: Problem, drawn: bytes) -> Dispatch | None:
+    from agents.pricing.milp.dispatch import best_dispatch
+
+    by_slot = np.frombuffer(drawn).reshape(problem.network.spots.shape)
+    return best_dispatch(problem.network, by_slot, problem.peak_charges)
 
 
 def _key(peaks: Floats) -> bytes:

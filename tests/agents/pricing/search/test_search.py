@@ -6,6 +6,7 @@ from agents.pricing import search, solve
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
+from agents.pricing.search import budget
 from agents.pricing.search.annealing import Annealer, Round
 from agents.pricing.search.layout import Layout
 from agents.pricing.search.pool import crossed
@@ -55,7 +56,7 @@ def test_a_cross_is_valid_and_better_than_its_base(k):
 
 
 def test_the_number_of_threads_changes_nothing(monkeypatch):
-    monkeypatch.setattr(search, "FEWEST_CUSTOMERS_AT_ONCE", 0)
+    monkeypatch.setattr(budget, "FEWEST_CUSTOMERS_AT_ONCE", 0)
     problem = generate(300, "city", 2).problem(100)
     alone, together = (
         search.solve_search(problem, Options(effort=0.5, threads=threads)).plan
