@@ -10,20 +10,19 @@ from typer import Argument, Option
 
 from agents.errors import InputError
 from scenarios.cli import options, output
-from scenarios.cli.output import figure
+from scenarios.cli.inspection import inspection_of
+from scenarios.notes import counted
 
 if TYPE_CHECKING:
-    from scenarios.readers import ChargingLog
+    from scenarios.readers import ChargingLog, Tariff
 
-Rows = list[tuple[str, str]]
-
-_BARS = " .:-=+*#"
-_BUSIEST = 3  # stations shown, so that a wrong column is noticed
 _DROPPED_HEADER = b"row,reason,"
 
 
 class Kind(StrEnum):
     log = "log"
+    tariff = "tariff"
+    rate = "rate"
     prices = "prices"
     solar = "solar"
     customers = "customers"
@@ -42,14 +41,18 @@ def inspect(
         list[str] | None, _text("ROLE=HEADER", "A column that is not recognised. Repeat for more.")
     ] = None,
     zone: Annotated[str | None, _text("NAME", "Prices: the market zone.")] = None,
-    unit: Annotated[str | None, _text("UNIT", "Prices, solar: EUR/MWh, p/kWh, W, kWh...")] = None,
+    unit: Annotated[str | None, _text("UNIT", "Prices, tariff, solar: p/kWh, kW...")] = None,
     energy_unit: Annotated[str | None, _text("UNIT", "Log: Wh, kWh or MWh.")] = None,
     duration_unit: Annotated[str | None, _text("UNIT", "Log: seconds, minutes or hours.")] = None,
+    cost_unit: Annotated[str | None, _text("UNIT", "Log: cents or whole.")] = None,
     date_order: Annotated[str | None, _text("dmy|mdy|ymd", "The order in dates.")] = None,
     decimal: Annotated[str | None, _text(".|,", "The decimal mark.")] = None,
     encoding: Annotated[str | None, _text("NAME", "Such as cp1252, if not Unicode.")] = None,
     sheet: Annotated[str | None, _text("NAME", "The sheet of a workbook.")] = None,
     dropped: Annotated[Path | None, _text("FILE", "Log: save the dropped rows as CSV.")] = None,
+    save_tariff: Annotated[
+        Path | None, _text("FILE", "Log, tariff: save the prices as a new CSV tariff file.")
+    ] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Show what is understood of a file of your own."""
@@ -62,32 +65,33 @@ def inspect(
         "unit": unit,
         "energy_unit": energy_unit,
         "duration_unit": duration_unit,
+        "cost_unit": cost_unit,
         "date_order": date_order,
         "decimal": decimal,
         "encoding": encoding,
         "sheet": sheet,
     }
-    given = {name: value for name, value in settings.items() if value is not None}
-    idle = [name for name in given if name not in signature(read).parameters]
-    for name in idle + ["dropped"] * (dropped is not None and kind != Kind.log):
+    given: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
+    given |= {"columns": _roles(column)} if column else {}
+    idle = [name.removesuffix("s") for name in given if name not in signature(read).parameters]
+    idle += ["dropped"] * (dropped is not None and kind != Kind.log)
+    idle += ["save_tariff"] * (save_tariff is not None and kind not in (Kind.log, Kind.tariff))
+    for name in idle:
         raise InputError(f"--{name.replace('_', '-')} does not apply to {kind}. Leave it out.")
     if dropped is not None:
         _check_destination(dropped)
     with output.progress_bar("Reading"):
-        result = read(file, columns=_roles(column or []), **given)
-    output.warn(result.warnings)
+        result = read(file, **given)
+        seen = inspection_of(kind, result)
+    output.warn(seen.warnings)
+    if save_tariff is not None:
+        _save_tariff(seen.tariff, file, save_tariff)
     if dropped is not None:
         _save_dropped(result, dropped)
-    summary = result.summary()
     if as_json:
-        output.print_json(summary)
+        output.print_json(seen.summary)
     else:
-        rows = _ROWS[kind](summary)
-        if kind == Kind.log:
-            busiest = result.sites["charges"].nlargest(_BUSIEST).to_dict()
-            rows += _labelled("Busiest", busiest, "{0} ({1:,})")
-        rows += _labelled("Columns", result.columns, "{0} = {1}")
-        output.show([str(file), *output.aligned(rows)])
+        output.show([str(file), *output.aligned(seen.rows)])
 
 
 def _roles(pairs: list[str]) -> dict[str, str]:
@@ -125,65 +129,17 @@ def _save_dropped(log: "ChargingLog", path: Path) -> None:
     output.tell(f"Wrote {path}, with {len(log.dropped_rows):,} dropped of {log.rows:,} rows.")
 
 
-def _labelled(label: str, items: dict[str, Any], form: str) -> Rows:
-    return [("" if n else label, form.format(*item)) for n, item in enumerate(items.items())]
+def _save_tariff(tariff: "Tariff | None", source: Path, path: Path) -> None:
+    """A tariff file is there to be edited, so none is replaced."""
+    from agents.files import read_bytes, write_whole
 
-
-def _log(summary: dict[str, Any]) -> Rows:
-    hours = summary["starts_by_hour"]
-    most = max(hours)
-    bars = "".join(_BARS[-(-count * (len(_BARS) - 1) // most)] for count in hours)
-    return [
-        ("Rows", f"{summary['rows']:,}, of which {summary['kept']:,} kept"),
-        *_labelled("Dropped", summary["dropped"], "{1:,} {0}"),
-        ("Stations", f"{summary['stations']:,}"),
-        ("Energy", figure(summary["energy_kwh"], "kWh")),
-        ("Days", f"{summary['first_day']} to {summary['last_day']} ({summary['timezone']})"),
-        ("Starts", f"0h |{bars}| 24h, busiest from {hours.index(most):02}:00"),
-    ]
-
-
-def _intervals(summary: dict[str, Any]) -> Rows:
-    span = f"{summary['first']} to {summary['last']}" if summary["first"] else "a typical year"
-    return [
-        ("Intervals", f"{summary['intervals']:,} of {summary['step_minutes']:g} minutes"),
-        ("Span", span),
-        ("Gaps", f"{summary['gaps']:,}"),
-    ]
-
-
-def _prices(summary: dict[str, Any]) -> Rows:
-    unit = f"{summary['currency'] or ''} per MWh".strip()
-    figures = [(name.title(), figure(summary[name], unit)) for name in ("mean", "min", "max")]
-    return _intervals(summary) + figures
-
-
-def _solar(summary: dict[str, Any]) -> Rows:
-    energy, size = figure(summary["energy_kwh"], "kWh"), figure(summary["peak_kw"], "kW")
-    return [*_intervals(summary), ("Energy", energy), ("Size", size)]
-
-
-def _customers(summary: dict[str, Any]) -> Rows:
-    return [
-        ("Customers", f"{summary['customers']:,}, with {summary['choices']:,} choices"),
-        ("Stations", f"{summary['stations']:,}"),
-        ("Periods", f"{summary['periods']:,}"),
-        ("Energy", figure(summary["energy_kwh"], "kWh")),
-        ("Mean budget", figure(summary["mean_budget"])),
-    ]
-
-
-def _stations(summary: dict[str, Any]) -> Rows:
-    return [
-        ("Stations", f"{summary['stations']:,}, {summary['with_coordinates']:,} with coordinates"),
-        ("Plugs", f"{summary['plugs']:,}, at the {summary['with_plugs']:,} that give a number"),
-    ]
-
-
-_ROWS = {
-    Kind.log: _log,
-    Kind.prices: _prices,
-    Kind.solar: _solar,
-    Kind.customers: _customers,
-    Kind.stations: _stations,
-}
+    if tariff is None:
+        raise InputError(
+            f"{source}: has no costs to work prices out from. Name the column with "
+            "--column cost=HEADER or price=HEADER."
+        )
+    text = tariff.to_csv()
+    if path.exists() and read_bytes(path) not in (b"", text.encode()):
+        raise InputError(f"{path}: exists already. Remove it, or choose another --save-tariff.")
+    write_whole(path, text)
+    output.tell(f"Wrote {path}, with {counted(len(tariff.rules), 'row')}.")

@@ -49,18 +49,25 @@ def settle_days(
 
     `order` is the user's and `usual` the publisher's. A `continuous` series skips no days.
     """
-    day_first = False
-    if any(fields.needs_order.any() for _, fields in dates):
-        day_first = _order(table, dates, order, usual, continuous) == "dmy"
+    day_first = is_day_first(table, dates, order, usual=usual, continuous=continuous)
     days = [fields.days(fields.needs_order & day_first) for _, fields in dates]
     if order == "ymd" or (order and all(s.needs_order[s.year > 0].all() for _, s in dates)):
         return days  # the user has said how these dates are written
     return _repaired(table, dates, days, day_first)
 
 
-def _order(
-    table: Table, dates: Sequence[Dates], given: str | None, usual: str | None, continuous: bool
-) -> str:
+def is_day_first(
+    table: Table,
+    dates: Sequence[Dates],
+    given: str | None,
+    *,
+    usual: str | None = None,
+    continuous: bool = False,
+    guess: bool = True,
+) -> bool:
+    """Without `guess`, it does not count against an order that dates would leap by months."""
+    if not any(fields.needs_order.any() for _, fields in dates):
+        return False
     proofs = {
         "dmy": [s.needs_order & (s.month > 12) & (s.month <= 31) & (s.day <= 12) for _, s in dates],
         "mdy": [s.needs_order & (s.day > 12) & (s.day <= 31) & (s.month <= 12) for _, s in dates],
@@ -69,7 +76,7 @@ def _order(
     if given is None and any("short year" in fields.forms for _, fields in dates):
         table.warn(f"took the last two digits of a date as its year. See {setting('date_order')}.")
     if given not in _WORDS and not any(votes.values()):
-        return _order_without_proof(table, dates, usual, continuous)
+        return _order_without_proof(table, dates, usual, continuous, guess) == "dmy"
     order = given if given in _WORDS else max(votes, key=lambda order: votes[order])
     other = "mdy" if order == "dmy" else "dmy"
     if votes[other] > _SLIPS * votes[order]:
@@ -81,11 +88,11 @@ def _order(
                 f"is {_WORDS[other]}, but {why} {_WORDS[order]}. "
                 f"Write all dates one way, and check {setting('date_order')}.",
             )
-    return order
+    return order == "dmy"
 
 
 def _order_without_proof(
-    table: Table, dates: Sequence[Dates], usual: str | None, continuous: bool
+    table: Table, dates: Sequence[Dates], usual: str | None, continuous: bool, guess: bool
 ) -> str:
     column, fields = next((d for d in dates if _two_ways(d.fields).any()), dates[0])
     header = table.headers[column].lower()
@@ -99,7 +106,7 @@ def _order_without_proof(
         is_dense = continuous and len(np.unique(days[0])) < len(table)
         leaps[order] = _long_stays(days) + (_leaps(np.unique(days[0])) if is_dense else 0)
     best, worst = sorted(leaps, key=lambda order: leaps[order])
-    if leaps[worst] and not leaps[best]:
+    if guess and leaps[worst] and not leaps[best]:
         table.warn(
             f"read dates {_WORDS[best]}, as the other way they would leap by months. "
             f"If that is wrong, set {setting('date_order')}."
@@ -109,7 +116,7 @@ def _order_without_proof(
         column,
         int(_two_ways(fields).argmax()),
         "is ambiguous: it may be day first or month first, and no date in the file settles it. "
-        f"Set {setting('date_order')} to dmy or mdy.",
+        f"Set {setting('date_order')} to dmy or mdy, or write dates like 2024-05-31.",
     )
 
 

@@ -117,7 +117,7 @@ def zone_in_header(header: str) -> str | None:
         return fixed[0].upper()
     if full := next(filter(is_full_name, re.findall(r"[A-Z]\w+/[A-Z]\w+", header)), None):
         return full
-    if re.search(r"^utc|utc\W*$", text):
+    if re.search(r"^(utc|gmt)|(utc|gmt)\W*$|(?<![a-z])(utc|gmt)(?![a-z])", text):
         return "UTC"
     # Not "est" or "west" in running text, which are words.
     marked = " ".join(re.findall(r"[(\[][^()\[\]]*|_[a-z]+$|\b(?:utc|gmt|cet)\b", text))

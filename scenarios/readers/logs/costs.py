@@ -11,7 +11,7 @@ from agents.pricing.core.arrays import Bools, Floats, Ints
 from scenarios.notes import counted
 from scenarios.readers.logs.headers import LOG
 from scenarios.readers.tabular.table import Table
-from scenarios.readers.values.money import DEAR, is_large, money_unit_in, seems_hundredths
+from scenarios.readers.values.money import is_large, money_unit_in, seems_hundredths, settled_rp
 from scenarios.readers.values.numbers import read_numbers
 from scenarios.readers.values.units import KWH
 from scenarios.readers.wording import name_the_column, quoted, setting
@@ -78,6 +78,7 @@ def _amounts(
     unit = money_unit_in(table.headers[column])
     usual_energy = float(np.median(energy))
     numbers = read_numbers(table, column, _USUAL_PRICE * usual_energy / (given or unit.money))
+    unit = settled_rp(unit, numbers.values[kept] / energy)
     scale = np.full(len(table), (given or unit.money) / (unit.kwh or 1))
     in_cells = {text: money_unit_in(text) for text in numbers.units}
     currencies = _currency_column(table)
@@ -99,12 +100,8 @@ def _amounts(
     }
     faults |= {f"in {code}": rows for code, rows in currencies.items() if code != currency}
     values[_reported(table, column, kept, faults)] = np.nan
-    values = values[kept]
-    paid = values[values > 0]
-    if unit.may_be_rupiah and not given and len(paid) and np.median(paid) > DEAR * usual_energy:
-        return values * 100, True, "IDR"
     is_stated = given is not None or any(one.money < 1 for one in (unit, *in_cells.values()))
-    return values, is_stated, currency
+    return values[kept], is_stated, currency
 
 
 def _currency_column(table: Table) -> dict[str, Bools]:

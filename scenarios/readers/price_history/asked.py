@@ -59,15 +59,15 @@ class AskedPrices:
         Returns:
             The attributes, the `range` of prices per kWh, and the tariff as a list of rows.
         """
-        table = self.tariff.table
+        tariff = self.tariff.summary()
         return {
             "charges": self.charges,
             "explained": self.explained,
             "share": round(self.share, 6),
             "start_fee": self.start_fee,
             "pricing": self.pricing,
-            "range": [float(table["price"].min()), float(table["price"].max())],
-            "tariff": table.to_dict("records"),
+            "range": tariff["range"],
+            "tariff": tariff["tariff"],
         }
 
     def __str__(self) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from agents.pricing.core.arrays import Floats
 from scenarios.notes import counted
-from scenarios.readers.datetimes.zones import HOUR, instants
+from scenarios.readers.datetimes.zones import DAY, HOUR, instants, short_names
 from scenarios.readers.series.stepwise import Series
 from scenarios.readers.series.times import RowTimes
 from scenarios.readers.tabular.table import Table
@@ -32,9 +32,15 @@ def series_of(table: Table, times: RowTimes, values: Floats, zone: str | None, w
     table.refuse(
         column,
         skipped & ~np.isnan(values),
-        f"does not exist in {zone}, where the clocks skip it. "
-        f"Give the zone of the file's times, such as UTC, with {setting('timezone')}.",
+        f"does not exist in {zone}, where the clocks skip it. {_other_clock(zone)}",
     )
+    if times.elapsed.any():
+        next_day = instants(wall + DAY, times.offset, zone or "UTC").earlier
+        table.refuse(
+            column,
+            (start >= next_day) & (times.elapsed < DAY) & ~np.isnan(values),
+            f"has 24 hours, but that day has 23 in {zone}. {_other_clock(zone)}",
+        )
     rows = np.flatnonzero(~skipped)
     rows = rows[np.lexsort((np.isnan(values[rows]), start[rows]))]
     rows = _without_repeats(table, column, rows, start, values, what)
@@ -46,6 +52,15 @@ def series_of(table: Table, times: RowTimes, values: Floats, zone: str | None, w
         first = table.rows[rows[~known].min()]
         table.warn(f"has no {what} in {counted(int((~known).sum()), 'row')}, from row {first}.")
     return series
+
+
+def _other_clock(zone: str | None) -> str:
+    hours = min(short_names(zone or "UTC").values()) / HOUR
+    standard = f"Etc/GMT{-hours:+.0f}" if hours % 1 == 0 else "a zone without summer time"
+    return (
+        f"The file seems to keep UTC, or standard time all year. Set {setting('timezone')} to UTC "
+        f"or {standard}."
+    )
 
 
 def _placed(wall: Floats, offset: Floats, zone: str) -> tuple[Floats, np.ndarray]:

@@ -1,112 +1,93 @@
-"""Recognise a price file's publisher, and choose its zone and its column of prices."""
+"""Choose a price file's zone and its column of prices."""
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
 from agents.errors import suggest
 from scenarios.readers.datetimes.columns import kind_of
 from scenarios.readers.series import times as series_times
+from scenarios.readers.series.publishers import Publisher, octopus_region
+from scenarios.readers.values.units import energy_unit_in
 from scenarios.readers.tabular.headers import Vocabulary, column_named, not_found, plain, squashed
 from scenarios.readers.tabular.table import Table
 from scenarios.readers.values.numbers import is_numeric
 from scenarios.readers.wording import listed, name_the_column, quoted, setting
 
-_PRICE = r"(price|preis|prix|prijs|pris|precio|prezzo|preco|hinta|cena)"
+_PRICE = r"(price|preis|prix|prijs|pris|precio|prezzo|preco|hinta|cena|pret|fiyat|フライス|价)"
+# What stands beside a price under a like name.
+_ABOUT_PRICE = (
+    r"intraday|export|component|congestion|loss|currency|type|version|flag|status|revision|level"
+    r"|rank|volume|quantity|source|setter|setting|correct|adder|(area|zone|unit|id|code|cap|floor"
+    r"|node|point|date|time|count|change)$"
+)
 PRICES = Vocabulary(
     price=[
-        r"lbmp|lmp|rrp|totallmp(da|rt)?|valueincvat|unitrate(incl?vat)?|pun|dayahead" + _PRICE,
-        rf"(?!.*(intraday|export|area|zone$|unit$|currency|type|component|congestion|loss)).*{_PRICE}.*",
-        r"(?!.*(marginal|intraday|export)).*(eur|gbp|usd|nok|sek|dkk|chf|ct|ore|per)[km]wh.*",
-        r"value|valor|wert|rate|tariff?|cost|spot|valueexcvat|mw",
+        r"lbmp|lmp|rrp|totallmp(da|rt)?|valueincvat|unitrate(incl?vat)?|pun|hoep|usep|dayahead"
+        + _PRICE,
+        rf"(?!.*({_ABOUT_PRICE})).*({_PRICE}|lb?mp).*",
+        r"(?!.*(marginal|intraday|export)).*(eur|gbp|usd|nok|sek|dkk|chf|pln|ct|ore|per)[km]wh.*",
+        r"value|valor|wert|rate|tariff?|cost|spot|valueexcvat|mw|smp|mcp",
     ],
     zone=[
         r"(price|bidding|market|delivery|load)?(zone|area)(name|code)?|region(id|name)?|mapcode"
-        r"|settlementpoint(name)?|p?node(name|id)?|location(name)?|hub|geoname|country|name"
+        r"|settlement(point|location)(name)?|p?node(name|id)?|location(name)?|busname|hub|geoname"
+        r"|country|name"
     ],
-    unit=[r"units?|currency(unit)?|einheit"],
+    unit=[r"units?|currency(unit)?|einheit|unite|unidad|enhet|eenheid"],
     sequence=[r"sequence"],
-    component=[r"lmptype"],
+    component=[r"lmptype|value"],
     **series_times.HEADERS,
 )
 
 
-class Publisher(NamedTuple):
-    """What a publisher's files leave unsaid."""
-
-    mark: str  # a pattern for the squashed headers, joined by spaces
-    timezone: str | None = None
-    date_order: str | None = None
-    unit: str = ""
-    marks_end: bool = False
-    home_first: bool = False  # the first price column is the publisher's own market
-
-
-_OCTOPUS = Publisher(r"\bvalueincvat\b", "UTC", unit="p/kWh")
-_PUBLISHERS = (
-    _OCTOPUS,
-    Publisher(r"\bmtu", date_order="dmy", unit="/MWh"),  # ENTSO-E
-    Publisher(
-        r"auflosung|resolutions|deutschlandlux", "Europe/Berlin", "dmy", home_first=True
-    ),  # SMARD
-    Publisher(r"\bptid\b", "America/New_York", "mdy", "USD/MWh"),  # NYISO
-    Publisher(r"\bsettlementpointprice\b", "America/Chicago", "mdy", "USD/MWh"),  # ERCOT
-    Publisher(r"\bdatetimebeginning(utc|ept)\b", date_order="mdy", unit="USD/MWh"),  # PJM
-    Publisher(r"\bintervalstarttimegmt\b", unit="USD/MWh"),  # CAISO
-    Publisher(r"\brrp\b", "UTC+10", "dmy", "AUD/MWh", marks_end=True),  # AEMO
-    Publisher(r"\b(hour|time)dk\b", "Europe/Copenhagen", unit="/MWh"),  # Energinet
-    Publisher(
-        r"\bdeliverystartcet\b|\bhours sys\b|entryperarea", "Europe/Oslo", "dmy", "/MWh"
-    ),  # Nord Pool
-)
-_UNKNOWN = Publisher("")
-
-
-def publisher_of(table: Table) -> Publisher:
-    if not table.has_header:
-        return _OCTOPUS if _octopus_region(table) is not None else _UNKNOWN
-    headers = " ".join(map(squashed, table.headers))
-    return next((one for one in _PUBLISHERS if re.search(one.mark, headers)), _UNKNOWN)
-
-
-def _octopus_region(table: Table) -> int | None:
-    """Agile's archives have no header, but a region's letter and its name side by side."""
-    for column in range(len(table.columns) - 1):
-        letters = table.sample(column)
-        if letters and all(re.fullmatch("[A-P]", letter) for letter in letters):
-            beside = [c for c in (column - 1, column + 1) if c >= 0 and table.sample(c)]
-            if any(re.fullmatch(r"[A-Za-z_ ]{5,}", table.sample(c)[0]) for c in beside):
-                return column
-    return None
-
-
-def one_market(table: Table, zone: str | None) -> tuple[Table, str | None]:
+def one_market(table: Table, zone: str | None, publisher: Publisher) -> tuple[Table, str | None]:
     """The rows of one zone, and `zone` again if it is still to be found among the headers."""
     for role, wanted in (("sequence", r"without sequence|(sequence )*1|"), ("component", "lmp")):
-        if (column := PRICES.find(table, role)) is not None:
+        if (column := PRICES.find(table, role)) is not None and not _is_amounts(table, column):
             codes, names = table.labels(column)
             keep = np.array([bool(re.fullmatch(wanted, name.lower())) for name in names])
             if keep.any() and not keep.all():
                 table.warn(f"left out the rows for {listed(np.array(names)[~keep])}.")
                 table = table.where(keep[codes])
     columns = PRICES.matches(table, "zone")
-    if not table.has_header and (region := _octopus_region(table)) is not None:
+    if not table.has_header and (region := octopus_region(table)) is not None:
         columns = [region, region + 1]
+    for column in columns:
+        table = _rows_of_prices(table, column)
     labels = [table.labels(column) for column in columns]
     for codes, names in labels if zone is not None else ():
-        if found := [code for code, name in enumerate(names) if _is_zone(name, zone or "")]:
+        found = [code for code, name in enumerate(names) if _is_zone(name, zone or "")]
+        if publisher.home_first and not found:
+            found = [code for code, name in enumerate(names) if squashed(zone or "") in squashed(name)]
+        if found:
             return table.where(np.isin(codes, found)), None
-    for column, (_, names) in zip(columns, labels, strict=True):
+    for column, (codes, names) in zip(columns, labels, strict=True):
         if len(set(map(squashed, names := list(filter(None, names))))) > 1:
             if zone is not None:
                 raise table.error(f"has no zone {quoted(zone)}. {suggest(zone, names)}")
+            if publisher.home_first:
+                table.warn(f"took the first prices, {quoted(names[0])}. See {setting('zone')}.")
+                return table.where(codes == codes[0]), None
             raise table.error(
                 f"has several zones in column {table.name(column)}: {listed(names)}. "
                 f"Choose one with {setting('zone')}."
             )
     return table, zone
+
+
+def _is_amounts(table: Table, column: int) -> bool:
+    return squashed(table.headers[column]) == "value" and is_numeric(table, column)
+
+
+def _rows_of_prices(table: Table, column: int) -> Table:
+    """Where rows are named by what they hold, such as prices and volumes."""
+    codes, names = table.labels(column)
+    if not all(map(energy_unit_in, names[:100])):
+        return table
+    keep = np.array([bool(re.search(_PRICE, plain(name))) for name in names])
+    return table.where(keep[codes]) if keep.any() else table
 
 
 def _is_zone(name: str, zone: str) -> bool:
@@ -131,6 +112,12 @@ def price_column(
         with_word = _with_words(table, numeric, name) if not name.isdecimal() else []
         return with_word[0] if len(with_word) == 1 else column_named(table, name, "price")
     known = [column for column in PRICES.matches(table, "price") if column in others]
+    # A flag or a version under an unknown name must not win over prices that vary.
+    varied = [column for column in numeric if not set(table.sample(column)) <= {"0", "1"}]
+    if varied and any(not set(table.sample(column)) <= {"0"} for column in set(numeric) - set(varied)):
+        flags = {c for c in numeric if c not in varied and not energy_unit_in(table.headers[c])}
+        known, numeric = ([c for c in group if c not in flags] for group in (known, numeric))
+    numeric = [c for c in numeric if c in known or not re.search(_ABOUT_PRICE, squashed(table.headers[c]))] or numeric
     known = [column for column in known if column in numeric] or known
     if known:
         ranks = [PRICES.rank("price", table.headers[column]) for column in known]

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from agents.pricing.core.arrays import Ints
 from scenarios.readers.tabular.layout import Layout, Row
 from scenarios.readers.tabular.table import TEXT, Table
 
@@ -46,8 +47,10 @@ def text_columns(rows: Sequence[Row], width: int) -> list[pa.Array]:
     return [text_array([row[c] if c < len(row) else "" for row in rows]) for c in range(width)]
 
 
-def table_of(path: Path, layout: Layout, columns: list[pa.Array]) -> Table:
-    """`columns` begin at the layout's first row after the header."""
+def table_of(
+    path: Path, layout: Layout, columns: list[pa.Array], rows: Ints | None = None
+) -> Table:
+    """`columns` begin at the first row after the header. `rows` number them if they skip some."""
     count = len(columns[0])
     overfull = np.zeros(count, np.bool_)
     headers = layout.headers or [""] * len(columns)
@@ -57,7 +60,7 @@ def table_of(path: Path, layout: Layout, columns: list[pa.Array]) -> Table:
         path,
         headers=list(headers),
         columns=columns[: len(headers)],
-        rows=np.arange(count) + layout.body + 1,
+        rows=np.arange(count) + layout.body + 1 if rows is None else rows,
         overfull=overfull,
         has_header=layout.headers is not None,
         preamble=list(layout.preamble),

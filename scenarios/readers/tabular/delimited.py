@@ -38,7 +38,7 @@ def read_delimited(path: Path, data: bytes, known: Known) -> Table:
     widths = Counter(len(row) for row in head[layout.body :] if len(row) > 1)
     usual = widths.most_common(1)[0][0] if widths else len(layout.headers or [""])
     width = max(len(layout.headers or ()), usual)
-    check_size(path, lines - 2, width)
+    check_size(path, lines - 2, width, len(data))
     padded_quote = re.compile(re.escape(separator.encode()) + b' +"')
     if padded_quote.search(data, 0, _HEAD_BYTES):
         data = padded_quote.sub(separator.encode() + b'"', data)

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from agents.pricing.core.arrays import Bools
 from scenarios.notes import counted
+from scenarios.readers.tabular.across import period_columns
 from scenarios.readers.tabular.table import POOL, Table, tidy
 
 HEAD_ROWS = 200  # the header must be among these
@@ -58,6 +59,8 @@ def find_layout(head: Sequence[Row], known: Known) -> Layout:
         for row, count in zip(rows, values, strict=True)
     ]
     at: int | None
+    if (at := _header_of_times(rows)) is not None:
+        hits = [len(rows[at]) * (number == at) for number in range(len(rows))]
     if max(hits, default=0) >= 2:
         at = body = hits.index(max(hits))
     else:
@@ -77,6 +80,22 @@ def find_layout(head: Sequence[Row], known: Known) -> Layout:
 
 def _is_comment(row: Row) -> bool:
     return bool(row) and row[0].startswith(("# ", "```")) and not any(map(is_value, row[1:]))
+
+
+def _header_of_times(rows: list[list[str]]) -> int | None:
+    """A row of a day's hours, or of dates, which would otherwise pass for values."""
+    for at, (row, below) in enumerate(zip(rows, rows[1:], strict=False)):
+        if not any(map(is_value, below)):
+            continue
+        dates = sum(bool(_DATE.fullmatch(cell)) for cell in row)
+        if dates <= 1 and period_columns(row):
+            return at
+        is_dates = dates > 1 and dates == sum(map(bool, row[1:])) and not is_value(row[0])
+        if is_dates and not any(map(_DATE.fullmatch, below)):
+            return at
+        if any(map(is_value, row)) and any(map(_DATE.fullmatch, below)):
+            return None  # the rows of an ordinary table have begun
+    return None
 
 
 def _header_above_values(
@@ -120,7 +139,7 @@ def _continues_header(row: Row, headers: list[str]) -> bool:
     return bool(cells) and (2 * units >= len(cells) or bool(headers[0] and not row[0]))
 
 
-def without_clutter(table: Table) -> Table:
+def without_clutter(table: Table, totals: bool) -> Table:
     """Without empty rows, repeats of the header, and the totals and notes at the foot."""
     blank = _rows_equal_to(table, [""] * len(table.columns))
     repeats = np.zeros(len(table), np.bool_)
@@ -132,7 +151,7 @@ def without_clutter(table: Table) -> Table:
             f"skipped {counted(int(repeats.sum()), 'repeat')} of the header, from row {first}."
         )
     keep = ~(blank | repeats)
-    keep[_foot(table, np.flatnonzero(keep)[-_FOOT_ROWS:].tolist())] = False
+    keep[_foot(table, np.flatnonzero(keep)[-_FOOT_ROWS:].tolist(), totals)] = False
     return table.where(keep)
 
 
@@ -148,13 +167,14 @@ def _rows_equal_to(table: Table, cells: Row) -> Bools:
     return equal & ~table.overfull
 
 
-def _foot(table: Table, last_rows: list[int]) -> list[int]:
+def _foot(table: Table, last_rows: list[int], totals: bool) -> list[int]:
     foot, notes = [], []
     width = len(table.columns)
     for index in reversed(last_rows[1:]):
         cells = [cell for column in range(width) if (cell := table.cell(column, index))]
         words = [cell for cell in cells if not is_value(cell)]
-        if len(words) == 1 and _TOTAL.fullmatch(words[0]) and not any(map(_DATE.fullmatch, cells)):
+        is_total = totals and len(words) == 1 and _TOTAL.fullmatch(words[0])
+        if is_total and not any(map(_DATE.fullmatch, cells)):
             table.warn(f"skipped row {table.rows[index]}, a totals row.")
         elif _is_note(cells, words, width):
             notes.append(index)

@@ -42,8 +42,12 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    totals: bool = True,
 ) -> Table:
-    """The vocabulary, and the headers named in `columns`, tell the header from the titles."""
+    """The vocabulary, and the headers named in `columns`, tell the header from the titles.
+
+    Without `totals`, a last row called Total is data.
+    """
     path = Path(source)
     if decimal not in (None, ".", ","):
         raise InputError(f"{path}: decimal is {quoted(decimal)}. Give '.' or ','.")
@@ -58,7 +62,7 @@ def read_table(
         table = _read_text(path, data, known, encoding)
     if sheet is not None and not is_workbook:
         table.warn(f"is not a workbook, so the sheet {quoted(sheet)} does not apply.")
-    table = without_clutter(table)
+    table = without_clutter(table, totals)
     if not len(table):
         raise table.error("has no rows of data. Check that the export worked.")
     table.decimal = decimal
@@ -73,7 +77,9 @@ def _unpacked(path: Path, data: bytes) -> tuple[bytes, bool]:
         if not data.startswith(b"PK\x03\x04"):
             return data, False
         archive = zipfile.ZipFile(io.BytesIO(data))
-        limits.check_unpacked(path, sum(member.file_size for member in archive.infolist()))
+        limits.check_unpacked(
+            path, sum(member.file_size for member in archive.infolist()), len(data)
+        )
         names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/", name)]
         if "[Content_Types].xml" in names:
             return data, True
@@ -95,7 +101,7 @@ def _gunzipped(path: Path, data: bytes) -> bytes:
     with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
         while block := file.read(1 << 24):
             content.write(block)
-            limits.check_unpacked(path, content.tell())
+            limits.check_unpacked(path, content.tell(), len(data))
     return content.getvalue()
 
 

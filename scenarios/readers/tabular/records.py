@@ -30,7 +30,7 @@ def read_json_table(path: Path, text: str, known: Known) -> Table:
     document = _parsed(path, text)
 
     def fit(records: Records) -> tuple[int, int]:
-        fields = islice(_fields(path, records[:_SAMPLE]).items(), MAX_COLUMNS)
+        fields = islice(_fields(path, records[:_SAMPLE], len(text)).items(), MAX_COLUMNS)
         hits = sum(known(name) for name, values in fields if any(map(_field_text, values)))
         return hits * min(len(records), 2), len(records)
 
@@ -39,12 +39,12 @@ def read_json_table(path: Path, text: str, known: Known) -> Table:
         raise InputError(f"{path}: holds no records. Give a list of objects, one for each row.")
     # A record's own lists, such as the periods of one charge, have far fewer known fields.
     records = max(candidates, key=fit)
-    fields = _fields(path, records)
-    check_size(path, len(records), len(fields))
+    fields = _fields(path, records, len(text))
+    check_size(path, len(records), len(fields), len(text))
     columns = [text_array([_field_text(value) for value in values]) for values in fields.values()]
     table = _table(path, list(fields), columns)
     if isinstance(document, dict):
-        around = _fields(path, [document]).items()
+        around = _fields(path, [document], len(text)).items()
         table.preamble = [f"{name}: {text}" for name, (one,) in around if (text := cell_text(one))]
     return table
 
@@ -113,7 +113,7 @@ def _by_columns(value: dict[str, Any]) -> Iterator[Records]:
         yield list(value.values())
 
 
-def _fields(path: Path, records: Records, depth: int = 1) -> dict[str, list[Any]]:
+def _fields(path: Path, records: Records, size: int, depth: int = 1) -> dict[str, list[Any]]:
     """Each dotted name's value in every record."""
     if depth > MAX_NESTING:
         raise _too_deep(path)
@@ -121,11 +121,13 @@ def _fields(path: Path, records: Records, depth: int = 1) -> dict[str, list[Any]
     fields: dict[str, list[Any]] = {}
     for name in names:
         if len(records) > _SAMPLE:  # rows times columns can far exceed the file's size
-            check_size(path, len(records), max(len(names), len(fields)))
+            check_size(path, len(records), max(len(names), len(fields)), size)
         values = [record.get(name) for record in records]
         if dict in set(map(type, values)):
             inner = [value if isinstance(value, dict) else {} for value in values]
-            fields |= {f"{name}.{key}": v for key, v in _fields(path, inner, depth + 1).items()}
+            fields |= {
+                f"{name}.{key}": v for key, v in _fields(path, inner, size, depth + 1).items()
+            }
         else:
             fields[name] = values
             fields |= _first_time(name, values)
@@ -151,13 +153,17 @@ def read_parquet(path: Path, data: bytes) -> Table:
     try:
         file = parquet.ParquetFile(pa.BufferReader(data))
         about = file.metadata
-        check_size(path, about.num_rows, about.num_columns)
+        check_size(path, about.num_rows, about.num_columns, len(data))
         groups = map(about.row_group, range(about.num_row_groups))
-        check_unpacked(path, sum(group.total_byte_size for group in groups))
-        typed = file.read()
+        check_unpacked(path, sum(group.total_byte_size for group in groups), len(data))
+        # A text is stored once, however many rows hold it.
+        leaves = [about.schema.column(n) for n in range(about.num_columns)]
+        texts = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"]
+        typed = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read()
         typed.validate(full=True)
         for _ in range(MAX_NESTING):
             typed = typed.flatten()
+        check_unpacked(path, sum(map(_letters, typed.columns)), len(data))
         names = [re.sub(r"^__index_level_\d+__$", "", name) for name in typed.column_names]
         return _table(path, names, [_as_text(one.combine_chunks()) for one in typed.columns])
     except InputError:
@@ -166,7 +172,16 @@ def read_parquet(path: Path, data: bytes) -> Table:
         raise InputError(f"{path}: is not a readable Parquet file. Export it again.") from None
 
 
+def _letters(column: pa.ChunkedArray) -> int:
+    if not pa.types.is_dictionary(column.type):
+        return 0
+    words = (chunk for chunk in column.chunks if not pa.types.is_primitive(chunk.dictionary.type))
+    lengths = (pc.binary_length(chunk.dictionary).take(chunk.indices) for chunk in words)
+    return sum(pc.sum(one).as_py() or 0 for one in lengths)
+
+
 def _as_text(column: pa.Array) -> pa.Array:
+    column = column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
     kind = column.type
     if pa.types.is_nested(kind) or pa.types.is_binary(kind):
         return text_array([""] * len(column))

@@ -13,6 +13,8 @@ from scenarios.readers.tariffs.rules import Rule
 from scenarios.readers.values.sites import name_key
 
 _EPOCH = datetime.date(1970, 1, 1)
+_A_MONDAY = datetime.date(2024, 1, 1)
+_MOST_MOMENTS = 1_000_000
 _DAYS = 1 << 24  # more than all dates, on either side of 1970
 
 
@@ -43,8 +45,8 @@ def winning_rules(rules: Sequence[Rule], names: Sequence[str], site: Ints, minut
             if bool(rule.station) != by_site:
                 continue
             base = group_of[name_key(rule.station)] * _DAYS if rule.station else 0
-            first = ((rule.first or datetime.date.min) - _EPOCH).days
-            last = ((rule.last or datetime.date.max) - _EPOCH).days
+            first = _day(rule.first or datetime.date.min)
+            last = _day(rule.last or datetime.date.max)
             own = slice(*np.searchsorted(key, (base + first, base + last + 1)))
             if own.start < own.stop:
                 on_day = np.array([day in rule.days for day in range(7)])[weekday[own]]
@@ -52,3 +54,27 @@ def winning_rules(rules: Sequence[Rule], names: Sequence[str], site: Ints, minut
                     found[own][on_day & (clock[own] >= start) & (clock[own] < end)] = number
         winner[order] = np.maximum(winner[order], found)
     return winner
+
+
+def first_gap(rules: Sequence[Rule]) -> tuple[str | None, datetime.datetime] | None:
+    """A site and a moment, within the dates that its rules span, which none of them covers."""
+    if any(rule == Rule(rule.price) for rule in rules):
+        return None
+    for station in dict.fromkeys(rule.station for rule in rules):
+        own = [rule for rule in rules if rule.station in (None, station)]
+        firsts = [_day(rule.first or datetime.date.min) for rule in own]
+        ends = [_day(rule.last or datetime.date.max) + 1 for rule in own]
+        # Nothing changes between these, so a week on either side of each shows all.
+        edges = {*firsts, *ends} - {_day(datetime.date.min), _day(datetime.date.max) + 1}
+        days = np.unique(np.add.outer(sorted(edges or {_day(_A_MONDAY) + 7}), np.arange(-7, 7)))
+        days = days[(days >= min(firsts)) & (days < max(ends))]
+        times = sorted({0, *(rule.end for rule in own)})
+        minutes = np.add.outer(days * DAY_MINUTES, times).ravel()[:_MOST_MOMENTS]
+        winner = winning_rules(own, [station or ""], np.zeros(len(minutes), np.int64), minutes)
+        if (winner < 0).any():
+            return station, np.datetime64(int(minutes[winner.argmin()]), "m").item()
+    return None
+
+
+def _day(date: datetime.date) -> int:
+    return (date - _EPOCH).days

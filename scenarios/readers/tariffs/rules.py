@@ -16,6 +16,7 @@ from scenarios.readers.wording import quoted
 
 COLUMNS = ("station", "from", "until", "days", "start", "end", "price")
 MAX_PRICE = 1e9
+MAX_ROWS = 200_000
 
 _TIME = re.compile(r"(\d\d?):([0-5]\d)(?::00)?")
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from agents.errors import InputError, suggest
 from agents.pricing.core.arrays import Floats, Ints
-from scenarios.readers.tariffs.lookup import wall_minutes, winning_rules
+from scenarios.readers.tariffs.lookup import first_gap, wall_minutes, winning_rules
 from scenarios.readers.tariffs.ocpi_writing import ocpi_tariffs
 from scenarios.readers.tariffs.rules import COLUMNS, Rule, rule_of
 from scenarios.readers.values.sites import name_key
@@ -141,8 +141,26 @@ class Tariff:
             raise InputError(
                 f"{self.source}: {usual:g} per kWh is far above the menu, which ends at "
                 f"{highest:g}. If it is in hundredths, such as cents or pence, divide by 100 or "
-                "put the unit in the column's header, as in (cents). Otherwise change the menu."
+                "put (cents) in the column's header; for a log, cost_unit = 'cents' does it too. "
+                "Otherwise change the menu."
             )
+
+    def summary(self) -> dict[str, Any]:
+        """What `dpev inspect tariff --json` prints.
+
+        Returns:
+            The `range` of prices per kWh, the `currency`, the `stations` that it names, its rows
+            as `tariff`, and the first `gap` within its own dates, or None.
+        """
+        prices, gap = [rule.price for rule in self.rules], first_gap(self.rules)
+        has_dates = any(rule.first or rule.last for rule in self.rules)
+        return {
+            "range": [min(prices), max(prices)],
+            "currency": self.currency,
+            "stations": list(self.stations),
+            "gap": gap and _gap(*gap, has_dates),
+            "tariff": self.table.to_dict("records"),
+        }
 
     def to_csv(self) -> str:
         """The text of a tariff file, with all seven columns.
@@ -196,10 +214,15 @@ class Tariff:
         winner = winning_rules(self.rules, names, site, minutes)
         if (uncovered := np.flatnonzero(winner < 0)).size:
             at = uncovered[minutes[uncovered].argmin()]
-            moment = pd.Timestamp(np.datetime64(int(minutes[at]), "m"))
-            raise InputError(
-                f"{self.source}: has a gap, as no row covers {quoted(names[site[at]])} on "
-                f"{moment:%a %Y-%m-%d at %H:%M}. Add a first row with only a price, which holds "
-                "wherever no later row does."
-            )
+            moment = np.datetime64(int(minutes[at]), "m").item()
+            raise InputError(f"{self.source}: {_gap(names[site[at]], moment)}")
         return np.array([rule.price for rule in self.rules])[winner]
+
+
+def _gap(station: str | None, moment: datetime.datetime, has_dates: bool = True) -> str:
+    site = f"{quoted(station)} on " if station else ""
+    date = f" {moment:%Y-%m-%d}" if has_dates else ""
+    return (
+        f"has a gap, as no row covers {site}{moment:%a}{date} at {moment:%H:%M}. Add a first row "
+        "with only a price, which holds wherever no later row does."
+    )

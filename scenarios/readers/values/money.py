@@ -3,6 +3,9 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
+from agents.pricing.core.arrays import Floats
 from scenarios.readers.tabular.headers import plain, words_in
 from scenarios.readers.values.units import KWH, energy_unit_in, without_energy_unit
 
@@ -28,7 +31,7 @@ _HUNDREDTHS = {
     "ZAR": "zac",
     "PLN": "gr grosz groszy grosze",
     "INR": "paise paisa",
-    "": "c ct cts cent cents centen centime centimes centimos centavos cent ¢ ore oere sen bani"
+    "": "c ct cts cent cents centen centime centimes centimos centavos ¢ ore oere sen bani"
     " kurus hundredths minor",
 }
 _HUNDREDTH_OF = {word: code for code, words in _HUNDREDTHS.items() for word in words.split()}
@@ -76,6 +79,14 @@ def price_unit_in(text: str) -> PriceUnit:
     """The unit of a price of energy. Hundredths are per kWh unless it says otherwise."""
     unit = money_unit_in(text)
     return unit._replace(kwh=unit.kwh or 1.0) if unit.money < 1 else unit
+
+
+def settled_rp(unit: PriceUnit, prices: Floats) -> PriceUnit:
+    """Rp per kWh are rupiah where they are too many to be Rappen."""
+    per_kwh = np.abs(prices[np.abs(prices) > 0]) * unit.money / (unit.kwh or 1)
+    if unit.may_be_rupiah and len(per_kwh) and np.median(per_kwh) > DEAR:
+        return unit._replace(money=1.0, currency="IDR")
+    return unit
 
 
 def seems_hundredths(per_kwh: float, currency: str | None) -> bool:

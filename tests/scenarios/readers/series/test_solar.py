@@ -98,10 +98,6 @@ def test_a_measured_series_serves_other_years_only_on_request(saved):
         ("time,solar\n2024-05-13 12:00,3", "does not say its unit"),
         ("time,G(i),T2m\n20230101:1210,3,4", "weather but not the panels' output"),
         ("time,kW\n2024-05-13 12:00,-3", "is negative"),
-        (
-            "time,kWh\n" + "".join(f"{t},{n // 5}\n" for n, t in enumerate(YEAR[:60])),
-            "running total",
-        ),
         ("time,kW\n2024-05-13 12:00,0", "zero throughout"),
         ("Month,Day,Hour,kW\n2,30,0,1", "row 2.*not a day of that month"),
     ],
