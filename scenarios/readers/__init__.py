@@ -2,6 +2,7 @@
 
 from scenarios.readers.logs.reading import ChargingLog, read_log
 from scenarios.readers.price_history.asked import AskedPrices, asked_prices
+from scenarios.readers.rates.urdb import read_rate
 from scenarios.readers.series.prices import Prices, read_prices
 from scenarios.readers.series.solar import Solar, read_solar
 from scenarios.readers.spreadsheets.customers import CustomerTable, read_customers
@@ -20,6 +21,7 @@ __all__ = [
     "read_customers",
     "read_log",
     "read_prices",
+    "read_rate",
     "read_solar",
     "read_stations",
     "read_tariff",

@@ -1,15 +1,15 @@
 """`dpev inspect`."""
 
-import shlex
 from enum import StrEnum
 from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from agents.errors import InputError
-from scenarios.cli import options, output
+from scenarios.cli import file_options, options, output
+from scenarios.cli.file_options import text
 from scenarios.cli.inspection import inspection_of
 from scenarios.notes import counted
 
@@ -29,29 +29,23 @@ class Kind(StrEnum):
     stations = "stations"
 
 
-def _text(metavar: str, meaning: str) -> Any:
-    return Option(metavar=metavar, help=meaning)
-
-
 def inspect(
     kind: Annotated[Kind, Argument(help="What the file holds.")],
     file: Annotated[Path, Argument(metavar="FILE", help="CSV, TSV, .xlsx, JSON or Parquet.")],
-    timezone: Annotated[str | None, _text("ZONE", "The local zone, such as Europe/London.")] = None,
-    column: Annotated[
-        list[str] | None, _text("ROLE=HEADER", "A column that is not recognised. Repeat for more.")
-    ] = None,
-    zone: Annotated[str | None, _text("NAME", "Prices: the market zone.")] = None,
-    unit: Annotated[str | None, _text("UNIT", "Prices, tariff, solar: p/kWh, kW...")] = None,
-    energy_unit: Annotated[str | None, _text("UNIT", "Log: Wh, kWh or MWh.")] = None,
-    duration_unit: Annotated[str | None, _text("UNIT", "Log: seconds, minutes or hours.")] = None,
-    cost_unit: Annotated[str | None, _text("UNIT", "Log: cents or whole.")] = None,
-    date_order: Annotated[str | None, _text("dmy|mdy|ymd", "The order in dates.")] = None,
-    decimal: Annotated[str | None, _text(".|,", "The decimal mark.")] = None,
-    encoding: Annotated[str | None, _text("NAME", "Such as cp1252, if not Unicode.")] = None,
-    sheet: Annotated[str | None, _text("NAME", "The sheet of a workbook.")] = None,
-    dropped: Annotated[Path | None, _text("FILE", "Log: save the dropped rows as CSV.")] = None,
+    timezone: file_options.Timezone = None,
+    column: file_options.Columns = None,
+    zone: Annotated[str | None, text("NAME", "Prices: the market zone.")] = None,
+    unit: Annotated[str | None, text("UNIT", "Prices, tariff, solar: p/kWh, kW...")] = None,
+    energy_unit: Annotated[str | None, text("UNIT", "Log: Wh, kWh or MWh.")] = None,
+    duration_unit: Annotated[str | None, text("UNIT", "Log: seconds, minutes or hours.")] = None,
+    cost_unit: Annotated[str | None, text("UNIT", "Log: cents or whole.")] = None,
+    date_order: file_options.DateOrder = None,
+    decimal: file_options.Decimal = None,
+    encoding: file_options.Encoding = None,
+    sheet: file_options.Sheet = None,
+    dropped: Annotated[Path | None, text("FILE", "Log: save the dropped rows as CSV.")] = None,
     save_tariff: Annotated[
-        Path | None, _text("FILE", "Log, tariff: save the prices as a new CSV tariff file.")
+        Path | None, text("FILE", "Log, tariff: save the prices as a new CSV tariff file.")
     ] = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -72,7 +66,7 @@ def inspect(
         "sheet": sheet,
     }
     given: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
-    given |= {"columns": _roles(column)} if column else {}
+    given |= {"columns": file_options.parse_roles(column)} if column else {}
     idle = [name.removesuffix("s") for name in given if name not in signature(read).parameters]
     idle += ["dropped"] * (dropped is not None and kind != Kind.log)
     idle += ["save_tariff"] * (save_tariff is not None and kind not in (Kind.log, Kind.tariff))
@@ -92,19 +86,6 @@ def inspect(
         output.print_json(seen.summary)
     else:
         output.show([str(file), *output.aligned(seen.rows)])
-
-
-def _roles(pairs: list[str]) -> dict[str, str]:
-    roles: dict[str, str] = {}
-    for pair in pairs:
-        role, _, header = (part.strip() for part in pair.partition("="))
-        if not role or not header:
-            raise InputError(
-                f"--column {shlex.quote(pair)} lacks a part. Write ROLE=HEADER, as in start=Begin."
-            )
-        if roles.setdefault(role.lower(), header) != header:
-            raise InputError(f"--column names two columns for {role}. Keep one.")
-    return roles
 
 
 def _check_destination(path: Path) -> None:
@@ -138,8 +119,8 @@ def _save_tariff(tariff: "Tariff | None", source: Path, path: Path) -> None:
             f"{source}: has no costs to work prices out from. Name the column with "
             "--column cost=HEADER or price=HEADER."
         )
-    text = tariff.to_csv()
-    if path.exists() and read_bytes(path) not in (b"", text.encode()):
+    content = tariff.to_csv()
+    if path.exists() and read_bytes(path) not in (b"", content.encode()):
         raise InputError(f"{path}: exists already. Remove it, or choose another --save-tariff.")
-    write_whole(path, text)
+    write_whole(path, content)
     output.tell(f"Wrote {path}, with {counted(len(tariff.rules), 'row')}.")

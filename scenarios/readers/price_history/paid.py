@@ -16,7 +16,9 @@ SLOTS = DAY_MINUTES // SLOT_MINUTES
 
 _TOLERANCES = (1e-4, 5e-3, 2e-2)  # shares of a price; a wider one is tried if few costs agree
 _ENOUGH_AGREEMENT = 0.25
+_BLURRED = 2.0  # times as many must then agree, or else there just are many prices
 _FEES = 3  # start fees tried, beside none
+_RARE_FEE = 0.02  # a smaller share of charges may agree on one by chance
 _NEIGHBOURS = 41  # charges of a site that settle which fee one of them paid
 
 
@@ -83,13 +85,17 @@ def paid_prices(charges: pd.DataFrame, roles: Collection[str]) -> Paid:
         return Paid(row, site, day, slot, fees, price - slack, price + slack)
 
     candidates = [0.0, *(_likely_fees(amount, energy, cent) if has_fees else [])]
+    tried = []
     for tolerance in _TOLERANCES:
-        agreement = np.array([_agree(allowed(fee, tolerance)) for fee in candidates])
-        agreement &= amount > 0
-        if agreement.any(axis=0).sum() >= _ENOUGH_AGREEMENT * (amount > 0).sum():
+        agreement = np.array([_agree(allowed(fee, tolerance)) for fee in candidates]) & (amount > 0)
+        tried.append(
+            (agreement.sum(axis=1).max() / max((amount > 0).sum(), 1), tolerance, agreement)
+        )
+        if tried[0][0] > 1 / _BLURRED:
             break
-    else:
-        return allowed(0.0, _TOLERANCES[0])
+    widest = tried[-1][0]
+    is_blurred = widest >= max(_ENOUGH_AGREEMENT, _BLURRED * tried[0][0])
+    _, tolerance, agreement = next(one for one in tried if one[0] >= 0.9 * widest * is_blurred)
     return allowed(np.array(candidates)[_fee_of_each(agreement, site)], tolerance)
 
 
@@ -131,5 +137,6 @@ def _fee_of_each(agreement: Bools, site: Ints) -> Ints:
     end = np.minimum(index + _NEIGHBOURS // 2 + 1, np.searchsorted(site, site, side="right"))
     running = np.pad(agreement.cumsum(axis=1), ((0, 0), (1, 0)))
     overall = running[:, -1] / (len(site) + 1)
-    overall[0] += 0.02
+    overall[1:][overall[1:] < _RARE_FEE] = -np.inf
+    overall[0] += _RARE_FEE
     return np.argmax(running[:, end] - running[:, first] + 2 * overall[:, None], axis=0)

@@ -12,6 +12,7 @@ from scenarios.readers.price_history.segmentation import cheapest_states
 from scenarios.readers.tariffs.rules import Rule
 
 _MOST_LEVELS = 48
+_LEAST_SHARE = 0.3  # that a price explains where it holds, against the whole schedule's
 _DAY_RANGES = list(combinations(range(8), 2))  # first weekday, and the one after the last
 _MINUTES = np.arange(SLOTS) * SLOT_MINUTES
 # Tariffs change on the hour more often than between. In a gap between charges the later time
@@ -26,6 +27,19 @@ def fit_schedule(paid: Paid, penalty: float, familiar: Bools) -> Floats:
     `familiar` marks the slots of a day at which a change is expected.
     """
     levels = _levels(paid, penalty * _FAMILIAR)
+    while True:
+        schedule = _best_schedule(paid, levels, penalty, familiar)
+        prices = schedule[paid.slot]
+        explained = paid.allow(prices)
+        # Where costs are mixtures, as just before a change, some price is always the commonest.
+        least = _LEAST_SHARE * explained.mean()
+        weak = [price for price in np.unique(prices) if explained[prices == price].mean() < least]
+        if not weak:
+            return schedule
+        levels = levels[~np.isin(levels, weak)]
+
+
+def _best_schedule(paid: Paid, levels: Floats, penalty: float, familiar: Bools) -> Floats:
     if len(levels) == 1:
         return np.full(7 * SLOTS, levels[0])
     allowed = paid.allow(levels[:, None])

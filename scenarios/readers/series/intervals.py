@@ -24,9 +24,12 @@ def series_of(table: Table, times: RowTimes, values: Floats, zone: str | None, w
     if zone is None and np.isnan(times.offset).any():
         table.warn(f"does not name its time zone, so UTC is assumed. Set {setting('timezone')}.")
     wall = times.wall
-    if times.marks_end:  # step back on the clock first: 02:00 may end an hour, yet not exist
-        wall = wall - _commonest(np.diff(np.unique(wall)))
     start, skipped = _placed(wall, times.offset, zone or "UTC")
+    if times.marks_end:
+        # Some publishers step on the clock, so that 02:00 may end an hour and yet not exist.
+        step = _commonest(np.diff(np.unique(wall)))
+        readings = (_placed(wall - step, times.offset, zone or "UTC"), (start - step, skipped))
+        start, skipped = min(readings, key=lambda one: _clashes(*one, values))
     start = start + times.elapsed
     column = times.source.columns[-1]
     table.refuse(
@@ -72,6 +75,11 @@ def _placed(wall: Floats, offset: Floats, zone: str) -> tuple[Floats, np.ndarray
     again = twice[pd.Index(wall[twice]).duplicated()]
     earlier[again] = later[again]
     return earlier, skipped
+
+
+def _clashes(start: Floats, skipped: np.ndarray, values: Floats) -> int:
+    known = ~np.isnan(values)
+    return int(skipped[known].sum() + pd.Index(start[known]).duplicated().sum())
 
 
 def _without_repeats(

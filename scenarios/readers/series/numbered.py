@@ -57,7 +57,10 @@ def numbered_times(
     within, none = _within_hour(table, columns), np.zeros(len(table))
     header = squashed(table.headers[column])
     says_end, is_half_hourly = re.search("ending|^he$", header), "settlementperiod" in header
-    says_start = re.search("beginning|^hb$", header) or (on_the_clock and number.max() < 24)
+    is_whole = number.min() == 1 and number.max() >= 23
+    says_start = re.search("beginning|^hb$", header) or (
+        on_the_clock and number.max() < 24 and not is_whole
+    )
     if number.max() <= 24 and (number.min() == 0 or (says_start and not says_end)):
         return number * HOUR + within, none
     if number.max() < 23 and not (says_end or is_half_hourly or "part" in columns):

@@ -9,10 +9,10 @@ from agents.errors import suggest
 from scenarios.readers.datetimes.columns import kind_of
 from scenarios.readers.series import times as series_times
 from scenarios.readers.series.publishers import Publisher, octopus_region
-from scenarios.readers.values.units import energy_unit_in
 from scenarios.readers.tabular.headers import Vocabulary, column_named, not_found, plain, squashed
 from scenarios.readers.tabular.table import Table
 from scenarios.readers.values.numbers import is_numeric
+from scenarios.readers.values.units import energy_unit_in
 from scenarios.readers.wording import listed, name_the_column, quoted, setting
 
 _PRICE = r"(price|preis|prix|prijs|pris|precio|prezzo|preco|hinta|cena|pret|fiyat|フライス|价)"
@@ -60,7 +60,9 @@ def one_market(table: Table, zone: str | None, publisher: Publisher) -> tuple[Ta
     for codes, names in labels if zone is not None else ():
         found = [code for code, name in enumerate(names) if _is_zone(name, zone or "")]
         if publisher.home_first and not found:
-            found = [code for code, name in enumerate(names) if squashed(zone or "") in squashed(name)]
+            found = [
+                code for code, name in enumerate(names) if squashed(zone or "") in squashed(name)
+            ]
         if found:
             return table.where(np.isin(codes, found)), None
     for column, (codes, names) in zip(columns, labels, strict=True):
@@ -114,10 +116,14 @@ def price_column(
     known = [column for column in PRICES.matches(table, "price") if column in others]
     # A flag or a version under an unknown name must not win over prices that vary.
     varied = [column for column in numeric if not set(table.sample(column)) <= {"0", "1"}]
-    if varied and any(not set(table.sample(column)) <= {"0"} for column in set(numeric) - set(varied)):
+    if varied and any(
+        not set(table.sample(column)) <= {"0"} for column in set(numeric) - set(varied)
+    ):
         flags = {c for c in numeric if c not in varied and not energy_unit_in(table.headers[c])}
         known, numeric = ([c for c in group if c not in flags] for group in (known, numeric))
-    numeric = [c for c in numeric if c in known or not re.search(_ABOUT_PRICE, squashed(table.headers[c]))] or numeric
+    numeric = [
+        c for c in numeric if c in known or not re.search(_ABOUT_PRICE, squashed(table.headers[c]))
+    ] or numeric
     known = [column for column in known if column in numeric] or known
     if known:
         ranks = [PRICES.rank("price", table.headers[column]) for column in known]

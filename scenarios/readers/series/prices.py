@@ -13,14 +13,21 @@ from scenarios.readers.datetimes.zones import HOUR, checked_zone
 from scenarios.readers.series import price_columns
 from scenarios.readers.series.intervals import series_of
 from scenarios.readers.series.price_columns import PRICES
-from scenarios.readers.series.stepwise import Series
-from scenarios.readers.series.times import read_row_times, with_ends_noticed
 from scenarios.readers.series.publishers import as_plain_table, publisher_of
 from scenarios.readers.series.reshaping import with_a_row_for_each_time
+from scenarios.readers.series.stepwise import Series
+from scenarios.readers.series.times import read_row_times, with_ends_noticed
 from scenarios.readers.tabular.headers import checked_roles
 from scenarios.readers.tabular.loading import Source, read_table
 from scenarios.readers.tabular.table import Table
-from scenarios.readers.values.money import DEAR, PriceUnit, price_unit_in, seems_hundredths, settled_rp, is_large
+from scenarios.readers.values.money import (
+    DEAR,
+    PriceUnit,
+    is_large,
+    price_unit_in,
+    seems_hundredths,
+    settled_rp,
+)
 from scenarios.readers.values.numbers import strict_numbers
 from scenarios.readers.values.units import energy_unit_in
 from scenarios.readers.wording import quoted, setting

@@ -26,9 +26,13 @@ _OCTOPUS = Publisher("Octopus", r"\bvalueincvat\b", "UTC", unit="p/kWh")
 _PUBLISHERS = (
     _OCTOPUS,
     Publisher("ENTSO-E", r"\bmtu", date_order="dmy", unit="/MWh"),
-    Publisher("SMARD", r"auflosung|resolutions|deutschlandlux", "Europe/Berlin", "dmy", home_first=True),
+    Publisher(
+        "SMARD", r"auflosung|resolutions|deutschlandlux", "Europe/Berlin", "dmy", home_first=True
+    ),
     Publisher("NYISO", r"ptid\b|lbmp", _EASTERN, "mdy", "USD/MWh"),
-    Publisher("ERCOT", r"\bsettlementpointprice\b|\bbusname lmp dstflag", _CENTRAL, "mdy", "USD/MWh"),
+    Publisher(
+        "ERCOT", r"\bsettlementpointprice\b|\bbusname lmp dstflag", _CENTRAL, "mdy", "USD/MWh"
+    ),
     Publisher("PJM", r"\bdatetimebeginning(utc|ept)\b", date_order="mdy", unit="USD/MWh"),
     Publisher("CAISO", r"\bintervalstarttimegmt\b", unit="USD/MWh"),
     Publisher("ISO New England", r"\bhourending locationid\b", _EASTERN, "mdy", "USD/MWh"),
@@ -37,10 +41,18 @@ _PUBLISHERS = (
     Publisher("IESO", r"\bhoep\b", "UTC-5", unit="CAD/MWh"),
     Publisher("AESO", r"\bdatehe\b", "America/Edmonton", "mdy", "CAD/MWh"),
     Publisher("AEMO", r"\brrp\b", "UTC+10", "dmy", "AUD/MWh", marks_end=True),
-    Publisher("OMIE", r"\bomiemercado|\bmarginalpdbc", "Europe/Madrid", "dmy", "EUR/MWh", home_first=True),
+    Publisher(
+        "OMIE", r"\bomiemercado|\bmarginalpdbc", "Europe/Madrid", "dmy", "EUR/MWh", home_first=True
+    ),
     Publisher("JEPX", r"\b受渡日 時刻", "Asia/Tokyo", unit="JPY/kWh", home_first=True),
     Publisher("Energinet", r"\b(hour|time)dk\b", "Europe/Copenhagen", unit="/MWh"),
-    Publisher("Nord Pool", r"\bdeliverystartcet\b|\bhours sys\b|entryperarea", "Europe/Oslo", "dmy", "/MWh"),
+    Publisher(
+        "Nord Pool",
+        r"\bdeliverystartcet\b|\bhours sys\b|entryperarea",
+        "Europe/Oslo",
+        "dmy",
+        "/MWh",
+    ),
 )
 _UNKNOWN = Publisher("", "")
 

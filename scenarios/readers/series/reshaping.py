@@ -37,7 +37,9 @@ def with_a_row_for_each_time(table: Table, what: str) -> Table:
     column, row = np.divmod(place, len(table))
     labels = [table.headers[c] for c in across]
     is_numbered = period_number(labels[0]) is not None
-    parts = {("Hour" if is_numbered else "Time") if hours else "Date": text_array(labels).take(column)}
+    parts = {
+        ("Hour" if is_numbered else "Time") if hours else "Date": text_array(labels).take(column)
+    }
     if hours and not any(_holds_dates(table, c) for c in beside):
         parts["Date"] = pa.repeat(pa.scalar(_date_in_titles(table), TEXT), len(place))
     parts[what] = cells.take(place)

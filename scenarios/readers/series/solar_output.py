@@ -46,7 +46,9 @@ def output_column(table: Table, named: Mapping[str, str], taken: Collection[int]
     outputs = [column for column in numeric if not _WEATHER.search(plain(table.headers[column]))]
     if (column := SOLAR.find(table, "output")) is not None and (column in outputs or not numeric):
         rank = SOLAR.rank("output", table.headers[column])
-        if rivals := [c for c in outputs if c != column and SOLAR.rank("output", table.headers[c]) == rank]:
+        if rivals := [
+            c for c in outputs if c != column and SOLAR.rank("output", table.headers[c]) == rank
+        ]:
             names = listed(map(table.label, rivals), 5)
             table.warn(f"took {table.name(column)}, not {names}. {name_the_column('power')}")
         return column
@@ -56,7 +58,9 @@ def output_column(table: Table, named: Mapping[str, str], taken: Collection[int]
         )
     if len(outputs) > 1:
         headers = {column: table.headers[column] for column in outputs}
-        outputs = [c for c, h in headers.items() if _unit_in(h) and not _NOT_OUTPUT.search(plain(h))]
+        outputs = [
+            c for c, h in headers.items() if _unit_in(h) and not _NOT_OUTPUT.search(plain(h))
+        ]
         if len(outputs) == 1:
             table.warn(f"took {table.name(outputs[0])} as the output. {name_the_column('power')}")
     if len(outputs) != 1:

@@ -203,8 +203,8 @@ def _numbered_columns(table: Table, taken: list[int]) -> dict[str, int]:
 
 def _by_parts(table: Table, needs_year: bool) -> RowTimes | None:
     """From columns for the month, the day and the hour, unless another has the whole date."""
-    found = {part: _WORDS.find(table, part) for part in ("year", "month", "day")}
-    parts = {part: column for part, column in found.items() if column is not None}
+    found = {part: _WORDS.matches(table, part) for part in ("year", "month", "day")}
+    parts = {part: columns[0] for part, columns in found.items() if columns}
     numbers = _numbered_columns(table, list(parts.values())) if len(parts) > 1 else {}
     if not numbers or not {"month", "day", *["year"] * needs_year} <= parts.keys():
         return None

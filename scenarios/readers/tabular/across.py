@@ -8,7 +8,9 @@ _NUMBERED = re.compile(
     r"(?P<number>\d{1,3})(?:q(?P<quarter>[1-4]))?(?:h|[abx*])?",
     re.IGNORECASE,
 )
-_TIMED = re.compile(r"\d\d?(:\d\d(:00)?)? ?[-–] ?\d\d?(:\d\d(:00)?)?|\d\d?:\d\d(:00)?( ?[ap]m)?", re.I)
+_TIMED = re.compile(
+    r"\d\d?(:\d\d(:00)?)? ?[-–] ?\d\d?(:\d\d(:00)?)?|\d\d?:\d\d(:00)?( ?[ap]m)?", re.I
+)
 _LEAST = 20  # columns, which no other table has
 
 
@@ -28,7 +30,9 @@ def period_columns(row: Sequence[str]) -> list[int]:
     timed = [column for column, cell in enumerate(row) if _TIMED.fullmatch(cell)]
     if len({row[column] for column in timed}) >= _LEAST:
         return timed
-    numbers = {c: number for c, cell in enumerate(row) if (number := period_number(cell)) is not None}
+    numbers = {
+        c: number for c, cell in enumerate(row) if (number := period_number(cell)) is not None
+    }
     counts = list(numbers.values())
     steps = {later - earlier for earlier, later in zip(counts, counts[1:], strict=False)}
     is_count = len(set(counts)) >= _LEAST and counts[0] <= 1 and steps <= {0, 1, 2}

@@ -135,6 +135,8 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
 def _continues_header(row: Row, headers: list[str]) -> bool:
     """A row of units, or of further names under some of the columns."""
     cells = [cell for cell in row if cell]
+    if any(re.search(r"(?<![^\W_]|\^)\d", cell) for cell in cells):  # an amount, such as 35p
+        return False
     units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
     return bool(cells) and (2 * units >= len(cells) or bool(headers[0] and not row[0]))
 

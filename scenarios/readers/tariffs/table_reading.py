@@ -74,20 +74,25 @@ def read_rules(
 
 
 def _columns(table: Table, named: Mapping[str, str]) -> dict[str, int]:
-    if not table.has_header and not named and len(table.columns) in (1, len(COLUMNS)):
-        names = COLUMNS[-len(table.columns) :]
-        table.warn(f"has no header row, so its columns are taken to be {', '.join(names)}.")
-        return {role: column for column, role in enumerate(names)}
-    found = {role: TARIFF.find(table, role, named) for role in COLUMNS}
+    if not table.has_header:
+        if len(table.columns) > 1 or table.preamble:
+            raise table.error(f"has no header row. Begin it with {','.join(COLUMNS)}.")
+        return {"price": 0}
+    found = {role: TARIFF.find(table, role, named) for role in ("station", "days", "price", *named)}
     columns = {role: column for role, column in found.items() if column is not None}
     if "price" not in columns:
         raise not_found(table, "price")
     # "From" and "start" may each head dates or times.
     for date, time in _TIME_FOR_DATE.items():
-        for role, other, kind in ((date, time, "time"), (time, date, "date")):
-            is_free = role in columns and role not in named and other not in columns
-            if is_free and (kind_of(table, columns[role]) or "time") == kind:
-                columns[other] = columns.pop(role)
+        for role in (date, time):
+            for column in TARIFF.matches(table, role):
+                kind = kind_of(table, column)
+                is_hours = all(
+                    _HOUR.fullmatch(text.lower()) for text in table.sample(column) or "?"
+                )
+                held = time if kind == "time" or is_hours else date if kind == "date" else role
+                if column not in columns.values():
+                    columns.setdefault(held, column)
     for role in ("start", "end"):
         if role in columns and zone_in_header(table.headers[columns[role]]) == "UTC":
             raise table.error(f"column {table.name(columns[role])} is in UTC. Give local times.")

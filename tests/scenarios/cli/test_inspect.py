@@ -1,5 +1,7 @@
 """`dpev inspect`, as users call it."""
 
+import json
+
 import pandas as pd
 import pytest
 
@@ -81,3 +83,29 @@ def test_a_bad_option_exits_with_2(log, arguments, words):
     result = dpev("inspect", "log", log, *arguments, "--json")
     assert (result.exit_code, result.stdout) == (2, "")
     assert words in result.stderr
+
+
+PRICED = "Site,Start,Duration,Charging time,kWh,Cost (EUR)\n" + "".join(
+    f"Quay,2024-05-{day} 08:00,2h,1h,10,{3 + (day >= 20)}\n" for day in range(10, 30)
+)
+
+
+def test_the_prices_of_a_log_are_shown_and_can_be_saved(tmp_path):
+    log, out = write(tmp_path / "log.csv", PRICED), tmp_path / "asked.csv"
+    summary = dpev_json("inspect", "log", log, "--save-tariff", out)
+    assert (summary["revenue"], summary["currency"], summary["charging_share"]) == (70, "EUR", 0.5)
+    assert (summary["asked"]["explained"], summary["asked"]["range"]) == (20, [0.3, 0.4])
+    assert "explain 20 of 20 costs" in dpev("inspect", "log", log).stdout
+    assert dpev_json("inspect", "tariff", out)["tariff"] == summary["asked"]["tariff"]
+
+    edited = write(out, "days,price\nMon-Sat,0.3\n")
+    assert dpev("inspect", "log", log, "--save-tariff", out).exit_code == 2
+    assert "no row covers Sun at 00:00" in dpev("inspect", "tariff", edited).stderr
+
+
+def test_a_rate(tmp_path):
+    hours = [[0] * 24] * 12
+    rate = {"energyratestructure": [[{"rate": 0.125}]]}
+    rate |= {"energyweekdayschedule": hours, "energyweekendschedule": hours}
+    path = write(tmp_path / "rate.json", json.dumps(rate))
+    assert "per kWh: 0.125" in dpev("inspect", "rate", path).stdout

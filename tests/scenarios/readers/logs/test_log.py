@@ -87,6 +87,48 @@ LAYOUTS = {
     "Quay,2024-05-13,22:30,2024-05-14,00:30,12.5",
     "OCPP meters": "chargeBoxId,idTag,startTimestamp,stopTimestamp,meterStart,meterStop\n"
     "Quay,ab,2024-05-13T20:30:00Z,2024-05-13T22:30:00Z,100000,112500",
+    "SteVe": "transaction_pk,charge_box_id,start_timestamp,start_value,stop_timestamp,stop_value\n"
+    "1,Quay,2024-05-13T20:30:00Z,70000,2024-05-13T22:30:00Z,82500",
+    "readings in kWh": "Site,Start,End,Start (kWh),End (kWh)\n"
+    "Quay,2024-05-13 22:30,2024-05-14 00:30,45400.5,45413",
+    "German readings": "Standort;Beginn;Ende;Zählerstand Anfang [kWh];Zählerstand Ende [kWh]\n"
+    "Quay;13.05.2024 22:30;14.05.2024 00:30;100,25;112,75",
+    "Hubject": "EvseID,ChargingStart,ChargingEnd,MeterValueStart,MeterValueEnd,ConsumedEnergy\n"
+    "Quay,2024-05-13T20:30:00Z,2024-05-13T22:30:00Z,1,2,12.5",
+    "Easee": "site,carConnected,carDisconnected,kiloWattHours,pricePerKwhExcludingVat\n"
+    "Quay,2024-05-13T20:30:00Z,2024-05-13T22:30:00Z,12.5,2",
+    "Zaptec": "DeviceName,StartDateTime,EndDateTime,CommitEndDateTime,Energy\n"
+    "Quay,2024-05-13T20:30:00,2024-05-13T22:30:00,2024-05-13T22:31:00,12.5",
+    "UTC beside local": "site,start,end,start_local,end_local,energy_k_wh\n"
+    "Quay,2024-05-13 20:30,2024-05-13 22:30,2024-05-13 22:30,2024-05-14 00:30,12.5",
+    "UTC as a title says": "Time zone: UTC\nSite,Start,End,SumWh\n"
+    "Quay,2024-05-13 20:30,2024-05-13 22:30,12500",
+    "UTC as its readings show": json.dumps(
+        [
+            {
+                "site": "Quay",
+                "start": "2024-05-13T20:30:00",
+                "end": "2024-05-13T22:30:00",
+                "kWh": 12.5,
+                "readings": [{"at": "2024-05-13T20:30:00+00:00", "kWh": 0}],
+            }
+        ]
+    ),
+    **{
+        language: f"{header}\nQuay;13.05.2024 22:30;14.05.2024 00:30;12,5"
+        for language, header in {
+            "French, with articles": "La borne;Date démarrage;Date d'arrêt;L'énergie (kWh)",
+            "Italian": "Stazione di ricarica;Data inizio;Data fine;Energia erogata (kWh)",
+            "Portuguese": "Posto;Data de início;Data de fim;Energia (kWh)",
+            "Swedish": "Laddstation;Starttid;Sluttid;Förbrukning (kWh)",
+            "Danish": "Ladestander;Starttidspunkt;Sluttidspunkt;Forbrug (kWh)",
+            "Finnish": "Latausasema;Aloitusaika;Lopetusaika;Energia (kWh)",
+            "Polish": "Stacja;Data rozpoczęcia;Data zakończenia;Zużycie (kWh)",
+            "Chinese": "充电站名称;充电开始时间;充电结束时间;充电量(度)",
+            "a language that is not known": "Site;Kezdés;Befejezés;Fogyasztás (kWh)",
+            "another script": "Site;Начало;Окончание;Энергия, кВт·ч",
+        }.items()
+    },
     "an end with no time": "Site,Start Date,Start Time,End Date,Duration,kWh\n"
     "Quay,2024-05-13,22:30,2024-05-14,2:00,12.5",
 }
@@ -292,3 +334,11 @@ def test_swapped_coordinates_are_found_from_the_country(saved):
     log = read_log(saved(LAYOUTS["OCPI"]))
     assert log.sites.loc["Quay", ["latitude", "longitude"]].tolist() == [59.9, 10.7]
     assert "swapped" in log.warnings[-1]
+
+
+def test_a_meters_readings_can_be_named_and_are_not_added_up_in_silence(saved):
+    rows = "".join(f"2024-05-13 0{n}:00,1h,{20 * n},{20 * n + 20}\n" for n in range(10))
+    path = saved("Start,Duration,A (kWh),B (kWh)\n" + rows)
+    log = read_log(path, columns={"meter_start": "A", "meter_end": "B"})
+    assert log.summary()["energy_kwh"] == 200
+    assert "running total" in " ".join(read_log(path, columns={"energy": "B"}).warnings)

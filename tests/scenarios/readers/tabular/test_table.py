@@ -10,7 +10,9 @@ import zipfile
 
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow import parquet
 
 from agents.errors import InputError
 from scenarios.readers import read_log
@@ -192,3 +194,34 @@ def test_the_size_limit_holds_once_unpacked(saved, monkeypatch, pack):
 def test_a_result_survives_pickling(saved):
     log = read_log(saved(CLEAN))
     assert pickle.loads(pickle.dumps(log)).summary() == log.summary()
+
+
+def test_a_stray_cell_far_away_fills_no_cells_between(saved):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Data=[HEADER, *TYPED])))
+    book.active.cell(240_000, 1999, "x")
+    book.save(path := saved(b"", ".xlsx"))
+    log = read_log(path)
+    assert (len(log.charges), log.dropped_rows["row"].tolist()) == (len(TYPED), [240_000])
+
+
+def repeated_parquet(text, rows, columns):
+    column = pa.DictionaryArray.from_arrays(pa.repeat(pa.scalar(0, pa.int8()), rows), [text])
+    parquet.write_table(
+        pa.table(dict.fromkeys(map(str, range(columns)), column)), data := io.BytesIO()
+    )
+    return data.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: "Start,End,kWh" + ",x" * 1900 + "\n1,2" * 200_000, "spreads over"),
+        (lambda: json.dumps([{str(n % 1900): 1} for n in range(20_000)]), "spreads over"),
+        (lambda: repeated_parquet("x", 1_000_000, 6), "spreads over"),
+        (lambda: repeated_parquet("x" * 50_000, 100_000, 1), "unpacks to more"),
+        (lambda: gzip.compress(bytes(1 << 20)) * 100, "unpacks to more"),
+    ],
+)
+def test_a_small_file_cannot_grow_into_a_large_job(saved, make, message):
+    with pytest.raises(InputError, match=message):
+        read_log(saved(make()))
