@@ -118,7 +118,10 @@ def _check_dispatch(problem: Problem, dispatch: Dispatch, drawn: Floats) -> None
     supply, flow = problem.network.supply, dispatch.battery_flow
     require = partial(_require, names=problem.network.stations)
     solar_used = drawn + flow - dispatch.bought
-    slack = TOLERANCE * (1 + drawn + supply.battery_energy[:, None])
+    # A battery that is huge beside what it moves gets no more slack for being so.
+    size = supply.battery_energy[:, None]
+    moved = np.minimum(size, np.abs(flow).sum(axis=1, keepdims=True))
+    slack = TOLERANCE * (1 + drawn + moved + TOLERANCE * size)
     require(dispatch.bought >= -slack, "a station sells to the grid")
     require((solar_used >= -slack) & (solar_used <= supply.solar + slack), "energy is unbalanced")
     most = supply.battery_power[:, None] * problem.network.period_hours
@@ -126,7 +129,7 @@ def _check_dispatch(problem: Problem, dispatch: Dispatch, drawn: Floats) -> None
     stored = np.where(flow > 0, flow * supply.battery_efficiency[:, None], flow)
     charge = supply.battery_initial[:, None] + np.cumsum(stored, axis=1)
     require(charge >= -slack, "a battery gives more than it holds")
-    require(charge <= supply.battery_energy[:, None] + slack, "a battery is overcharged")
+    require(charge <= size + slack, "a battery is overcharged")
     require(charge[:, -1] >= supply.battery_final - slack[:, -1], "a battery ends low")
 
 

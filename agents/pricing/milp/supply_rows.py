@@ -163,10 +163,11 @@ def _add_equipment(
     for rows in (balance, feeds):
         builder.add(rows[place], draw.column[here], -draw.energy[here])
 
-    least, before = np.zeros(fixed.shape), np.zeros(fixed.shape)
-    least[:, -1], before[:, 0] = supply.battery_final[equipped], supply.battery_initial[equipped]
-    level = builder.columns(least, supply.battery_energy[equipped, None])
-    carried = builder.rows(before, before)
+    # The level counts from the initial charge, so that a huge battery costs no precision.
+    least, initial = np.zeros(fixed.shape), supply.battery_initial[equipped, None]
+    least[:, -1] = supply.battery_final[equipped]
+    level = builder.columns(least - initial, supply.battery_energy[equipped, None] - initial)
+    carried = builder.rows(np.zeros(fixed.shape), 0.0)
     builder.add(carried, level)
     builder.add(carried[:, 1:], level[:, :-1], -1.0)
     builder.add(carried, charge, -supply.battery_efficiency[equipped, None])
