@@ -11,13 +11,15 @@ Names = NDArray[np.object_]
 
 def starts_of(lengths: Ints) -> Ints:
     """Where each run begins when runs of these lengths lie end to end, and where the last ends."""
-    return np.concatenate(([0], np.cumsum(lengths))).astype(np.int64)
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    lengths.cumsum(out=starts[1:])
+    return starts
 
 
 def spread(first: Ints, lengths: Ints) -> tuple[Ints, Ints]:
     """The ranges `first[i] .. first[i] + lengths[i]` end to end: each item's `i`, and its value."""
-    owner = np.repeat(np.arange(len(lengths)), lengths)
-    return owner, np.arange(len(owner)) + (first - starts_of(lengths)[:-1])[owner]
+    owner = np.arange(len(lengths)).repeat(lengths)
+    return owner, np.arange(len(owner)) + (first + lengths - lengths.cumsum())[owner]
 
 
 def add_up(index: Ints, amounts: Floats, size: int) -> Floats:

@@ -101,7 +101,8 @@ def _refuse_long_numbers(shape: tuple[int, int]) -> None:
 
 def as_integers(numbers: Floats) -> tuple[Any, int]:
     """The numbers times a power of ten that makes them all whole, and that power."""
-    for places in range(_DIGITS):
+    fewest = max((_places(number) for number in numbers.flat[:4].tolist()), default=0)
+    for places in range(fewest, _DIGITS):
         scaled = numbers * 10.0**places
         whole = np.rint(scaled)
         if np.abs(whole).max(initial=0) >= 10.0**_DIGITS:
@@ -113,6 +114,11 @@ def as_integers(numbers: Floats) -> tuple[Any, int]:
     places = max(0, *(-int(number.as_tuple().exponent) for number in decimals))
     integers = np.array([int(number.scaleb(places, _EXACT)) for number in decimals], object)
     return integers[position].reshape(numbers.shape), places
+
+
+@lru_cache(maxsize=4096)
+def _places(number: float) -> int:
+    return max(0, -int(as_decimal(number).normalize().as_tuple().exponent))
 
 
 def _largest(integers: Any) -> int:

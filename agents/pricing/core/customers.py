@@ -73,12 +73,12 @@ class Customers:
 
     @cached_property
     def list_length(self) -> Ints:
-        return np.diff(self.list_start)
+        return self.list_start[1:] - self.list_start[:-1]
 
     @cached_property
     def list_owner(self) -> Ints:
         """The customer of each entry."""
-        return np.repeat(np.arange(len(self)), self.list_length)
+        return np.arange(len(self)).repeat(self.list_length)
 
     @cached_property
     def list_end(self) -> Ints:

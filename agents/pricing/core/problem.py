@@ -1,7 +1,7 @@
 """DPEV_k: what a solver is given, and what it returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -50,12 +50,11 @@ class Problem:
         audience: Ints | None = None,
         weight: Floats | None = None,
         booked_energy: Floats | None = None,
-        peak_paid: float = 0.0,
         peak_charges: Sequence[PeakCharge] | None = None,
     ) -> Self:
         """Customers with one `audience` number see the same prices; by default all do.
 
-        `peak_charges` stand in for `k` and the network's own. `peak_paid` belongs to the first.
+        `peak_charges` stand in for `k` and the network's own.
         """
         _refuse_too_large(network, customers)
         group = np.zeros(len(customers), np.int64) if audience is None else audience
@@ -63,9 +62,7 @@ class Problem:
         slot = customers.list_station * network.periods + customers.list_period
         key = slot * (group.max(initial=0) + 1) + group[customers.list_owner]
         _, first, list_offer = np.unique(key, return_index=True, return_inverse=True)
-        charges = list(network.all_peak_charges(k) if peak_charges is None else peak_charges)
-        if peak_paid and charges:
-            charges[0] = replace(charges[0], paid=peak_paid)
+        charges = network.all_peak_charges(k) if peak_charges is None else peak_charges
         return cls(
             network=network,
             customers=customers,

@@ -9,22 +9,23 @@ from agents.errors import SolverError
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Attempt, Options, Plan, Problem
 from agents.pricing.exact.bounds import relax
-from agents.pricing.exact.branching import PriceTree
 from agents.pricing.exact.incumbent import Incumbent
 from agents.pricing.exact.neighbourhoods import Neighbourhoods
-from agents.pricing.exact.proof import building_seconds, solve_whole, starting_seconds
+from agents.pricing.exact.proof import (
+    MOST_COLUMNS_TO_BRANCH,
+    branch,
+    building_seconds,
+    solve_whole,
+    starting_seconds,
+)
 from agents.pricing.milp.reduction import find_candidates
 from agents.pricing.milp.restricted import best_within, prices_of
 from agents.pricing.milp.tight import TightModel, build_matrix, energy_per_period
 from agents.pricing.search import solve_search
 
 _MOST_BUILDING_SECONDS = 15  # which keeps the matrix to a few gigabytes
-_EASY_COLUMNS = 1200  # models this small are usually proven within a few hundred nodes
-_EASY_NODES = 300
-_MODEST_COLUMNS = 2500  # these are often proven within seconds
 _COLUMNS_PAST_PROOF = 6000  # the nearer a model is to this, the more time goes to polishing
 _BRANCHING_COLUMNS_PER_SECOND = 180  # with less time, too few nodes are solved to matter
-_GAP_CLOSED_IN_TRIAL = 0.15
 _STALLED = 5e-4  # a relative gain
 _MOST_SEARCHES = 20  # with time for more, each gets more effort instead
 _SEARCHES_MERGED = 5
@@ -54,15 +55,14 @@ def _use_model(run: "_Run", model: TightModel) -> None:
         run.polish(1.0)
     else:
         run.search(run.deadline.share(0.4))
-        if len(model.program.gain) <= _EASY_COLUMNS:
-            run.solve_whole(model, 0.5, _EASY_NODES)
-        elif len(model.program.gain) <= _MODEST_COLUMNS:
-            run.solve_whole(model, 0.15)
+        if len(model.program.gain) <= MOST_COLUMNS_TO_BRANCH:
+            model = branch(model, run.best, run.deadline.share(0.25))
+            run.solve_whole(model, 0.1)
         run.relax(model, 0.05)
         run.search_for(0.2)
         run.polish(float(np.clip(len(model.program.gain) / _COLUMNS_PAST_PROOF, 0.1, 0.7)))
         if len(model.program.gain) <= _BRANCHING_COLUMNS_PER_SECOND * run.deadline.remaining:
-            run.branch(model, 0.3)
+            model = branch(model, run.best, run.deadline)
     run.solve_whole(model, 1.0)
 
 
@@ -174,17 +174,7 @@ class _Run:
             float(self._problem.peak_cost @ self._problem.peaks(self._problem.bought(plan))), 6
         )
 
-    def branch(self, model: TightModel, trial: float) -> None:
-        """Go on after a trial only if that closed a good part of the gap."""
-        best = self.best
-        if best.plan is None or not len(model.posted) or self._is_over(self.deadline):
-            return
-        tree, gap = PriceTree(model, best), best.bound - best.objective
-        tree.grow(self.deadline.share(trial))
-        if best.bound - best.objective < (1 - _GAP_CLOSED_IN_TRIAL) * gap:
-            tree.grow(self.deadline)
-
-    def solve_whole(self, model: TightModel, share: float, nodes: int | None = None) -> None:
+    def solve_whole(self, model: TightModel, share: float) -> None:
         if not self._is_over(self.deadline):
             deadline = self.deadline.share(share)
-            self.best.consider(solve_whole(model, self.best.plan, deadline, nodes))
+            self.best.consider(solve_whole(model, self.best.plan, deadline))

@@ -24,7 +24,7 @@ class Incumbent:
         self.problem = problem
         self.plan: Plan | None = None
         self.objective = -math.inf
-        self._noise = self._tolerance = 0.0  # of the objective
+        self._noise = self.tolerance = 0.0  # of the objective
         self._solver_bound = math.inf  # -inf claims that there is no plan
         self._solver_finished = self.doubted = False
         self._notes: list[str] = []
@@ -39,9 +39,9 @@ class Incumbent:
             self._solver_bound = min(self._solver_bound, attempt.bound)
         if attempt.proven:
             self._solver_bound, self._solver_finished = min(self._solver_bound, objective), True
-            if attempt.bound is not None and attempt.bound > objective + self._tolerance:
+            if attempt.bound is not None and attempt.bound > objective + self.tolerance:
                 self.doubt()  # its plan was worth more to it than it really is
-        if self._solver_bound < self.objective - self._tolerance:
+        if self._solver_bound < self.objective - self.tolerance:
             self.doubt()
         return self.objective > before + self._noise
 
@@ -55,14 +55,14 @@ class Incumbent:
             self.plan, self.objective = plan, figures.objective
             turnover = figures.revenue + abs(figures.energy_cost)
             self._noise = _NOISE * (100 * turnover + figures.peak_cost)
-            self._tolerance = _SOLVER_TOLERANCE * (turnover + self._small_bill) + self._noise
+            self.tolerance = _SOLVER_TOLERANCE * (turnover + self._small_bill) + self._noise
         return figures.objective
 
     def is_beaten_by(self, attempt: Attempt) -> bool:
         """Whether its plan, which must be valid, is better by more than a solver's tolerance."""
         if attempt.plan is None:
             return False
-        return verify(self.problem, attempt.plan).objective > self.objective + self._tolerance
+        return verify(self.problem, attempt.plan).objective > self.objective + self.tolerance
 
     def doubt(self) -> None:
         self.doubted = True

@@ -10,12 +10,14 @@ from agents.pricing import search
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Attempt, Options, Plan, Problem
 from agents.pricing.exact.bounds import relax
+from agents.pricing.exact.branching import PriceTree
 from agents.pricing.exact.incumbent import Incumbent
 from agents.pricing.milp.components import solve_in_parts
 from agents.pricing.milp.highs import FROM_A_START
 from agents.pricing.milp.reduction import find_candidates
 from agents.pricing.milp.tight import TightModel, build_matrix
 
+MOST_COLUMNS_TO_BRANCH = 2500
 _TERMS_BUILT_PER_SECOND = 2e6
 _COLUMNS_STARTED_PER_SECOND = 1500  # up to HiGHS's first bound
 _FEWEST_COLUMNS_TO_RESTART = 2500  # below this, presolving again costs more than it saves
@@ -41,19 +43,40 @@ def solve_exact(problem: Problem, options: Options) -> Attempt:
         best.consider(search.solve_search(problem, replace(options, time_limit=deadline.seconds)))
         return best.attempt
     model = build_matrix(find_candidates(problem))
-    columns = len(model.program.gain)
-    # The harder the proof, the more a good start is worth. It also checks the proof.
-    effort = options.effort * float(np.clip((columns / 1500) ** 2, 0.02, 3))
-    brief = replace(options, effort=effort, time_limit=deadline.share(0.3).seconds)
-    best.consider(search.solve_search(problem, brief))
-    if starting_seconds(model) > 0.3 * deadline.remaining:
-        best.consider(Attempt(None, relax(model.program, deadline.share(0.3)).bound))
     try:
-        if not best.proven:
-            best.consider(solve_whole(model, best.plan, deadline))
+        _prove(model, best, options, deadline)
     except SolverError:
         best.doubt()
     return best.attempt
+
+
+def _prove(model: TightModel, best: Incumbent, options: Options, deadline: Deadline) -> None:
+    """The search's plans prune the tree, and check its proof."""
+
+    def search_with(effort: float) -> None:
+        seconds = deadline.share(0.3).seconds
+        brief = replace(options, effort=options.effort * effort, time_limit=seconds)
+        best.consider(search.solve_search(best.problem, brief))
+
+    size = (len(model.program.gain) / 1500) ** 2  # the harder the proof, the more a start is worth
+    if len(model.program.gain) <= MOST_COLUMNS_TO_BRANCH:
+        search_with(max(0.1 * size, 0.01))
+        model = branch(model, best, deadline.share(0.7))
+    if not best.proven:
+        search_with(float(np.clip(size, 0.02, 3)))
+        if starting_seconds(model) > 0.3 * deadline.remaining:
+            best.consider(Attempt(None, relax(model.program, deadline.share(0.3)).bound))
+    if not best.proven:
+        best.consider(solve_whole(model, best.plan, deadline))
+
+
+def branch(model: TightModel, best: Incumbent, deadline: Deadline) -> TightModel:
+    """Branch on prices for as long as it pays. Returns the model with the cuts that were found."""
+    if best.proven or deadline.passed or not len(model.posted):
+        return model
+    tree = PriceTree(model, best)
+    tree.grow_while_it_pays(deadline)
+    return tree.model
 
 
 def solve_whole(

@@ -21,6 +21,9 @@ _Status = highspy.HighsModelStatus
 _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # our programs are bounded
 _STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kUnknown)
 _SETTINGS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
+_FIRST_ORDER = {**_SETTINGS, "presolve": "off", "solver": "hipdlp", "kkt_tolerance": 1e-4}
+# Devex weights start afresh for nothing, where exact ones cost more than a node's few pivots.
+_AGAIN_AND_AGAIN = {**_SETTINGS, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 _GRACE = 0.25  # seconds for HiGHS to wind up before it is left behind
 _POLL = 0.05
 # Given a good solution, HiGHS only has to prove it, and these steps cost more than they save.
@@ -69,6 +72,14 @@ def run_highs(
     return _read(highs, program, scale)
 
 
+@dataclass(frozen=True, eq=False)
+class Vertex:
+    objective: float
+    values: Floats
+    losses: Floats  # [column]: the least that the objective falls for each unit that it rises
+    basis: Any
+
+
 class LinearProgram:
     """A program's linear relaxation, to be solved again and again as its limits change."""
 
@@ -76,7 +87,7 @@ class LinearProgram:
         self._offset, self._scale = program.offset, objective_scale(program.gain)
         self.tolerance = 1e-6 / self._scale  # on the objective
         linear = replace(program, integer=np.zeros_like(program.integer))
-        self._highs = _load(linear, self._scale, {**_SETTINGS, "presolve": "off"})
+        self._highs = _load(linear, self._scale, _AGAIN_AND_AGAIN)
 
     def limit_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
@@ -84,25 +95,54 @@ class LinearProgram:
     def limit_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
 
-    def solve(self, basis: Any, deadline: Deadline) -> tuple[float, Floats, Any] | None:
-        """The optimum, its values and its basis, or None without a solution.
+    def add_rows(self, rows: Program) -> None:
+        """Bases from before no longer fit."""
+        self._highs.addRows(
+            len(rows.row_lower), rows.row_lower, rows.row_upper, len(rows.value),
+            rows.row_start.astype(np.int32), rows.column.astype(np.int32), rows.value,
+        )  # fmt: skip
+
+    def solve(self, basis: Any, cutoff: float, deadline: Deadline) -> Vertex | None:
+        """The optimum, or None if no solution is worth more than `cutoff`.
 
         Raises TimeoutError if HiGHS stops short of either.
         """
         highs, status = self._highs, _Status.kTimeLimit
         if basis is not None:
             highs.setBasis(basis)
+        highs.setOptionValue("objective_bound", (self._offset - cutoff) * self._scale)
         while status == _Status.kTimeLimit and not deadline.passed:
             # HiGHS's clock runs on from one solve to the next. Short turns let Ctrl-C through.
             highs.setOptionValue("time_limit", highs.getRunTime() + min(deadline.remaining, 1.0))
             highs.run()
             status = highs.getModelStatus()
-        if status in _NO_SOLUTION:
+        if status in (*_NO_SOLUTION, _Status.kObjectiveBound):
             return None
         if status != _Status.kOptimal:
             raise TimeoutError
-        optimum = self._offset - highs.getInfo().objective_function_value / self._scale
-        return optimum, np.array(highs.getSolution().col_value), highs.getBasis()
+        optimum, solution = (
+            self._offset - highs.getObjectiveValue() / self._scale,
+            highs.getSolution(),
+        )
+        if optimum <= cutoff:
+            return None
+        losses = np.array(solution.col_dual) / self._scale
+        return Vertex(optimum, np.array(solution.col_value), losses, highs.getBasis())
+
+
+def approach_relaxation(program: Program, deadline: Deadline) -> tuple[Floats, Floats]:
+    """Values and row prices near an optimum of the linear relaxation, or zeros.
+
+    This first-order method has useful prices long before the simplex method or an interior point.
+    """
+    scale, linear = objective_scale(program.gain), np.zeros_like(program.integer)
+    highs = _load(replace(program, integer=linear), scale, _FIRST_ORDER)
+    highs.setOptionValue("time_limit", 0.9 * deadline.remaining)  # it has no answer unless it ends
+    if not deadline.passed and _Run(highs).finish_by(deadline):
+        solution = highs.getSolution()
+        if solution.dual_valid:
+            return np.array(solution.col_value), -np.array(solution.row_dual) / scale
+    return np.zeros(len(program.gain)), np.zeros(len(program.row_lower))
 
 
 def _load(program: Program, scale: float, settings: Mapping[str, Any]) -> Any:

@@ -1,10 +1,11 @@
 """A mixed-integer program as arrays, and a builder that adds whole families at a time."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from agents.pricing.core.arrays import Bools, Floats, Ints, add_up, starts_of
 
@@ -25,6 +26,20 @@ class Program:
     row_start: Ints
     column: Ints
     value: Floats
+
+    @property
+    def matrix(self) -> csr_array:
+        shape = len(self.row_lower), len(self.gain)
+        return csr_array((self.value, self.column, self.row_start), shape)
+
+    def with_rows_of(self, other: "Program") -> Self:
+        """The other's rows are about the same columns."""
+        ends = self.row_start[-1] + other.row_start[1:]
+        joined = {
+            name: np.append(getattr(self, name), getattr(other, name))
+            for name in ("row_lower", "row_upper", "column", "value")
+        }
+        return replace(self, row_start=np.append(self.row_start, ends), **joined)
 
 
 def objective_scale(gain: Floats) -> float:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents.pricing.core.arrays import Bools, Floats, Ints, spread, starts_of
+from agents.pricing.core.ceilings import slots_of_rows
 from agents.pricing.core.network import Network
 from agents.pricing.core.peaks import PeakTable
 from agents.pricing.core.problem import Dispatch
@@ -53,7 +54,7 @@ def add_supply(
     draw: Draw,
     peak: Ints,
     *,
-    charges: PeakTable | None = None,
+    charges: PeakTable,
     peak_step: float = 1.0,
     modes: bool = True,
 ) -> SupplyColumns:
@@ -72,11 +73,10 @@ def add_supply(
     room = supply.grid_limit - bought.fixed.sum(axis=0) / hours - supply.background
     builder.add(builder.limits(room)[bought.period], bought.column, power)
 
-    charges = charges or PeakTable.of(())
     base, peak_of = charges.loads(bought.fixed / hours, supply.background), peak[charges.row_charge]
     rows = builder.limits(np.where(peak_of >= 0, -base, np.inf))
     builder.add(rows, peak_of, -peak_step)
-    row, term = _terms_of_rows(charges, np.flatnonzero(rows >= 0), bought)
+    row, term = _terms_of_rows(charges, rows >= 0, bought)
     builder.add(rows[row], bought.column[term], power[term])
     return columns
 
@@ -95,17 +95,15 @@ def _purchases(draw: Draw, columns: SupplyColumns) -> Draw:
     )
 
 
-def _terms_of_rows(charges: PeakTable, rows: Ints, bought: Draw) -> tuple[Ints, Ints]:
-    """Each pair of one of these rows and a term that adds to its load."""
-    members = starts_of(np.bincount(charges.member_group, minlength=len(charges.has_background)))
-    group = charges.group[charges.row_charge[rows]]
-    row, member = spread(members[group], np.diff(members)[group])
+def _terms_of_rows(charges: PeakTable, wanted: Bools, bought: Draw) -> tuple[Ints, Ints]:
+    """Each pair of a wanted row and a term that adds to its load."""
     periods = bought.fixed.shape[1]
-    slot = charges.member_station[member] * periods + charges.row_period[rows[row]]
+    row, slot = slots_of_rows(charges, periods)
+    row, slot = row[wanted[row]], slot[wanted[row]]
     term_slot = bought.station * periods + bought.period
     terms = starts_of(np.bincount(term_slot, minlength=bought.fixed.size))
     pair, term = spread(terms[slot], np.diff(terms)[slot])
-    return rows[row[pair]], np.argsort(term_slot, kind="stable")[term]
+    return row[pair], np.argsort(term_slot, kind="stable")[term]
 
 
 def read_dispatch(

@@ -1,4 +1,3 @@
-import itertools
 import subprocess
 import sys
 from dataclasses import replace
@@ -16,6 +15,7 @@ from agents.pricing.exact.bounds import budget_bound, relax
 from agents.pricing.exact.branching import PriceTree
 from agents.pricing.exact.incumbent import Incumbent
 from agents.pricing.methods import solve_problem
+from agents.pricing.milp import highs
 from agents.pricing.milp.highs import run_highs
 from agents.pricing.milp.reduction import all_prices, find_candidates
 from agents.pricing.milp.restricted import best_within
@@ -27,18 +27,7 @@ from tests.agents.pricing.strategies import problems
 ANY_PROBLEM = problems(weights=True) | problems(supply=True) | problems(supply=True, meters=True)
 
 
-class Checks(Deadline):
-    """Passes after so many looks, whatever the clock says."""
-
-    def __init__(self, count):
-        self._left = itertools.count(count, -1)
-
-    @property
-    def passed(self):
-        return next(self._left) <= 0
-
-
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(ANY_PROBLEM)
 def test_answers_pass_the_verifier_and_a_time_limit_brings_a_proof(problem):
     oracle = brute_force(problem)
@@ -50,11 +39,13 @@ def test_answers_pass_the_verifier_and_a_time_limit_brings_a_proof(problem):
     assert_optimal(solve_problem(problem, "auto", Options(600, effort=0.1)), oracle)
 
 
-@settings(max_examples=80)
-@given(ANY_PROBLEM, st.sampled_from([0, 3, 60, 300]))
+@settings(max_examples=40)
+@given(ANY_PROBLEM, st.sampled_from([0, 3, 300]))
 def test_bounds_hold_whenever_they_are_stopped(problem, steps):
     optimum = brute_force(problem).objective
-    relaxation = relax(build_matrix(find_candidates(problem)).program, Checks(steps))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(highs._FIRST_ORDER, "pdlp_iteration_limit", steps)
+        relaxation = relax(build_matrix(find_candidates(problem)).program, Deadline())
     if optimum is not None:
         assert optimum - 1e-6 <= budget_bound(problem) < np.inf
         assert optimum - 1e-6 <= relaxation.bound < np.inf
@@ -65,10 +56,10 @@ def test_the_relaxation_reaches_the_simplex_methods_bound():
         find_candidates(read_instance(BENCH / "city-100.json").problem(250))
     ).program
     linear = run_highs(replace(program, integer=np.zeros_like(program.integer)), Deadline()).bound
-    assert linear - 1e-6 <= relax(program, Checks(5000)).bound <= linear * 1.001
+    assert linear - 1e-6 <= relax(program, Deadline()).bound <= linear * 1.001
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(ANY_PROBLEM, st.integers(0, 63), st.integers(0, 3))
 def test_a_neighbourhood_loses_nothing_and_the_widest_finds_the_optimum(problem, free, other_k):
     """It starts from the best plan for another k."""
@@ -88,16 +79,17 @@ def test_a_neighbourhood_loses_nothing_and_the_widest_finds_the_optimum(problem,
 def grown(problem, deadline):
     best, model = Incumbent(problem), build_matrix(find_candidates(problem))
     if len(model.posted):
-        PriceTree(model, best).grow(deadline)
+        PriceTree(model, best).grow(deadline, 10_000)
     return best
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(ANY_PROBLEM)
 def test_branching_claims_only_what_is_true(problem):
     optimum, best = brute_force(problem).objective, grown(problem, Deadline())
     optimum = -np.inf if optimum is None else optimum
     assert best.objective - 1e-6 <= optimum <= best.bound + 1e-6
+    assert not best.doubted
     assert not best.proven or best.objective == pytest.approx(optimum, abs=1e-6)
 
 

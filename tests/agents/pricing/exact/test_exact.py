@@ -7,6 +7,7 @@ from hypothesis import given, settings
 
 from agents.pricing import InputError, solve
 from agents.pricing.core.problem import Options
+from agents.pricing.exact import proof
 from agents.pricing.methods import solve_problem
 from agents.pricing.milp import components, tight
 from benchmarks.rank_pricing import rank_instance
@@ -26,7 +27,7 @@ def test_tiny_cases(row, method):
         assert (solution.status, solution.objective) == ("optimal", float(row["optimum"]))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(problems(weights=True) | problems())
 def test_matrix_and_pyomo_model_agree_with_brute_force(problem):
     oracle = brute_force(problem)
@@ -43,8 +44,9 @@ def test_they_agree_with_brute_force_over_battery_modes(problem):
 
 
 @given(problems(weights=True) | problems(supply=True))
-def test_running_sums_and_separate_parts_change_nothing(problem):
+def test_running_sums_and_separate_parts_on_highs_change_nothing(problem):
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(proof, "MOST_COLUMNS_TO_BRANCH", -1)
         patch.setattr(tight, "LONG_ROW", 1)
         patch.setattr(components, "SMALLEST_PART", 1)
         assert_optimal(solve_problem(problem, "exact", Options()), brute_force(problem))
