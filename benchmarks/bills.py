@@ -148,7 +148,7 @@ def main() -> None:
         part.add_argument("--days", type=int, default=days)
         part.add_argument("--asked", type=float, help="per kWh, for a log without costs")
     long.add_argument("rate")
-    long.add_argument("--k", type=float, nargs="+", default=[0, 25, 50, 100, 200], help="a month")
+    long.add_argument("--k", type=float, nargs="+", default=[25, 50, 100, 200], help="a month")
     long.add_argument("--information", nargs="+", default=["declared", "posted"])
     long.add_argument("--seeds", type=int, default=1)
     long.add_argument("--effort", type=float, default=1.0)

@@ -16,9 +16,17 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet")
 
 
 def load(source: PathLike = "city", history: Iterable[PathLike] | PathLike = ()) -> Scenario:
-    """A scenario (.toml), an instance (.json) or a bundled name, checked and with its data read.
+    """Open a scenario, check it, and read its data.
 
-    `history` names other instance files, as the forecast for an instance.
+    Args:
+        source: A scenario file (.toml), an instance file (.json) or a bundled name.
+        history: For an instance, other instance files that serve as its forecast.
+
+    Returns:
+        The scenario.
+
+    Raises:
+        InputError: With the file, the place, the value and the fix.
     """
     return load_with(source, history, {})
 

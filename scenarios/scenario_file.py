@@ -19,6 +19,7 @@ _PLACE = re.compile(r"(.*) \(at line (\d+), column (\d+)\)", re.DOTALL)
 _DEEP_KEY = re.compile(r"^[ \t\[]*(?:[\w-]+\.){50}", re.MULTILINE)  # takes TOML quadratic time
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _LIKELY_CAUSES = (
+    (r"^```", "Remove the Markdown fence."),
     (r"[“”‘’]", 'Use straight quotes, as in "text".'),
     (r"[\u00a0\u2000-\u200b\u202f\ufeff]", "It holds an invisible or no-break space. Retype it."),
     (r'"[^"]*\\', "Write / between folders, or put the path in single quotes."),

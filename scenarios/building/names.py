@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from functools import cached_property
 
 from agents.errors import suggest
 from scenarios.notes import SettingError
@@ -14,9 +15,12 @@ def spelling(name: str) -> str:
 
 class StationNumbers:
     def __init__(self, stations: Sequence[str]) -> None:
-        self._numbers = {spelling(name): s for s, name in enumerate(stations)}
-        self._numbers |= {name: s for s, name in enumerate(stations)}
         self._stations = stations
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        exact = {name: s for s, name in enumerate(self._stations)}
+        return {spelling(name): s for name, s in exact.items()} | exact
 
     def get(self, name: str) -> int | None:
         return self._numbers.get(name, self._numbers.get(spelling(name)))

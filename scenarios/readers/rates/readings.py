@@ -201,7 +201,9 @@ def _even_step(table: Table, name: str, series: Series, zone: str) -> float:
             f"{shown(start)} to {shown(end)}. A peak may lie there. Fill it, with 0 if nothing "
             f"was drawn.{hint}"
         )
-    step = float(spacing[0] if len(spacing) else series.end[0] - series.start[0])
+    if not len(spacing):
+        raise table.error(f"has only one row in the readings{whose}. Check the export.")
+    step = float(spacing[0])
     if len(uneven := np.flatnonzero(spacing != step)):
         raise table.error(
             f"the readings{whose} come every {step / 60:g} minutes, but after "

@@ -59,10 +59,12 @@ class Record:
         found: dict[str, Any] = {}
         for key, value in given.items():
             name = key.strip().lower().replace("_", "")
+            name = _SAME.get(name, name)
             if value in (None, "", [], {}):
                 continue
-            if found.setdefault(_SAME.get(name, name), value) != value:
+            if name in found and found[name] != value:
                 raise self.error(f"has {quoted(key)} twice, spelt in two ways. Keep one.")
+            found[name] = value
         return found
 
 

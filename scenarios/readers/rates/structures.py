@@ -100,8 +100,8 @@ def _tier(record: Record, given: dict[str, Any], place: str) -> Tier:
         )
     if unknown := sorted(given.keys() - _TIER_FIELDS):
         record.warn(f"{place} has {listed(unknown)}, which is not applied.")
-    if is_energy and not given.keys() & {"rate", "adj"}:
-        record.warn(f"{place} has no rate, so its energy is free.")
+    if "rate" not in given:
+        record.warn(f"{place} has no rate, which is taken to be 0.")
     price = sum(record.number(given.get(part, 0), f"{place}.{part}") for part in ("rate", "adj"))
     limit = record.number(given.get("max", math.inf), f"{place}.max", math.inf)
     if limit < 0:

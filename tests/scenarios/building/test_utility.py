@@ -1,6 +1,8 @@
 """Meters, rates, peak charges and tariffs reach the market."""
 
 import pickle
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -81,6 +83,13 @@ def test_the_provider_plans_with_the_tier_that_the_forecast_reaches(town, tmp_pa
             town({"utility.rate": "tiers.json", "demand.customers": customers}).market().network
         )
         assert set(network.slot_cost.ravel()) == {price}
+
+
+def test_the_manuals_examples_load_with_every_key_in_effect(town, tmp_path):
+    page = (Path(__file__).parents[3] / "docs/bills.md").read_text("utf-8")
+    examples = re.findall(r"(?s)```toml\n(.*?)```", page)
+    markets = [scenario(tmp_path, text).market() for text in examples]
+    assert [(bool(market.rates), market.warnings) for market in markets] == [(True, ())] * 2
 
 
 def test_a_meter_has_one_rate(town, tmp_path):
