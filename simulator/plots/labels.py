@@ -38,6 +38,10 @@ def estimate(mean: float, width: float, places: int = 1, sign: str = "") -> str:
     return f"{text} ± {width:,.{places}f}" if width > 0 else text
 
 
+def axis_name(axis: str) -> str:
+    return "peak scale" if axis == PEAK_SCALE else axis
+
+
 def axis_value(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
@@ -55,7 +59,7 @@ def point_label(point: Mapping[Any, Any], axes: Sequence[str]) -> str:
     """Such as "dpev, k = 250", or "myopic (saw budgets)"."""
     named = ("policy", "information")
     label = ", ".join(
-        str(point[axis]) if axis in named else f"{axis} = {axis_value(point[axis])}"
+        str(point[axis]) if axis in named else f"{axis_name(axis)} = {axis_value(point[axis])}"
         for axis in axes
     )
     apart = point.get("set_apart") if set(named) & set(axes) else ""

@@ -63,13 +63,13 @@ def meter_peaks(run: Results) -> go.Figure:
     window = int(summary.get("meter_minutes") or summary["period_minutes"])
     load = run.meter_load(window)
     load = load[load.max().nlargest(MOST_PANELS).index]
-    starts = np.arange(len(run.periods)) * summary["period_minutes"]
     within = load.groupby(load.index // summary["period_minutes"]).max()
-    by_period = within.reindex(range(len(starts)), method="ffill")
+    by_period = within.reindex(range(len(run.periods)), method="ffill")
     time, columns = Timeline(run, 400), min(2, load.shape[1])
     rows = math.ceil(load.shape[1] / columns)
     height = 130 + (150 if rows > 1 else 220) * rows
-    titles = [f"{plain(name, 50)}: {number(load[name].max())}" for name in load]
+    power = plain(summary["units"]["power"])
+    titles = [f"{plain(name, 50)}: {number(load[name].max())} {power}" for name in load]
     figure = style.figure(height, margin_t=70, legend={"y": 1 + 26 / height}).set_subplots(
         rows, columns, shared_xaxes=True, subplot_titles=titles, vertical_spacing=40 / height
     )
@@ -103,7 +103,7 @@ def meter_peaks(run: Results) -> go.Figure:
     axis = time.axis("highest", most_ticks=12 // columns)
     figure.update_xaxes({**axis, "title": ""}).update_xaxes(title=axis["title"], row=rows)
     figure.update_yaxes(rangemode="tozero").update_annotations(font_size=12)
-    return figure.update_yaxes(title=plain(summary["units"]["power"]), col=1)
+    return figure.update_yaxes(title=power, col=1)
 
 
 def _billed_peaks(run: Results, meter: str, load: pd.Series) -> pd.DataFrame:

@@ -158,14 +158,23 @@ def _listed(cells: Floats) -> list[list[float | None]]:
     return [[None if x != x else float(f"{x:.6g}") for x in row] for row in cells.tolist()]
 
 
+def usual_price(run: Results) -> float:
+    """The price that stood on the most slots."""
+    return next(iter(run.price_changes.drop_duplicates(["station", "period"])["price"].mode()), 0.0)
+
+
 def _price_scale(run: Results) -> dict[str, Any]:
+    """The usual price is white, so that departures from it stand out."""
     unit, posted = price_unit(run.summary["units"]), run.price_changes["price"]
-    low, high = (posted.min(), posted.max()) if posted.notna().any() else (0, 1)
+    usual = usual_price(run)
+    low, high = np.fmin(posted.min(), usual), np.fmax(posted.max(), usual)
     margin = (abs(low) / 10 or 1) if low == high else 0
+    middle = float((usual - low + margin) / (high - low + 2 * margin))
+    cheaper, dearer = [[0, style.BLUE]] * (middle > 0), [[1, "#b03000"]] * (middle < 1)
     return {
         "zmin": low - margin,
         "zmax": high + margin,
-        "colorscale": [[0, "#fde9a9"], [0.35, "#f5a04c"], [0.7, "#c9403f"], [1, "#571a53"]],
+        "colorscale": [*cheaper, [middle, "#fffdf5"], *dearer],
         "colorbar_title_text": plain(with_unit("Price", unit)),
         "hovertemplate": f"%{{y}}<br>%{{x}}<br>%{{z:,.5~g}} {plain(unit)}<extra></extra>",
     }

@@ -4,7 +4,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-INK, MUTED, GRID, BLANK = "#1c2733", "#5d6b7a", "#e6eaef", "#eceff3"
+INK, MUTED, GRID, BLANK = "#1c2733", "#5d6b7a", "#e6eaef", "#dde2e8"
 BLUE, ORANGE, GREEN, PINK, SKY, AMBER = (
     "#0b6bb5", "#d55e00", "#009e73", "#b8629b", "#56b4e9", "#e69f00",
 )  # fmt: skip

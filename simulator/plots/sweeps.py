@@ -8,7 +8,15 @@ import plotly.graph_objects as go
 
 from agents.errors import InputError
 from simulator.plots import style
-from simulator.plots.labels import axis_value, lever, plain, point_label, varying, with_unit
+from simulator.plots.labels import (
+    axis_name,
+    axis_value,
+    lever,
+    plain,
+    point_label,
+    varying,
+    with_unit,
+)
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down")
 _MOST_LABELS = 24
@@ -139,7 +147,7 @@ def against_k(sweep: Swept) -> go.Figure:
             )
         figure.update_yaxes(title=titles[measure], col=column)
     return figure.update_xaxes(
-        title=plain(with_unit(along, unit)),
+        title=plain(with_unit(axis_name(along), unit)),
         type="category",
         categoryarray=[axis_value(k) for k in sweep.axes[along]],
         showgrid=False,

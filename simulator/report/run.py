@@ -5,7 +5,7 @@ from typing import Any
 from simulator import plots
 from simulator.plots.labels import number
 from simulator.plots.meters import MOST_BARS, MOST_PANELS
-from simulator.plots.stations import MOST_ROWS, NAMED_ROWS, replay_span
+from simulator.plots.stations import MOST_ROWS, NAMED_ROWS, replay_span, usual_price
 from simulator.plots.timeline import clock_time, shown_periods
 from simulator.report import run_tables
 from simulator.report.page import Card, Conclusion, Section, at_most, fragment, page
@@ -147,12 +147,20 @@ def _prices(run: Results) -> list[Section]:
     changes = run.price_changes[run.price_changes["period"] < shown_periods(run)]
     if (changes.groupby("period")["price"].nunique(dropna=False) <= 1).all():
         return sections
+    colours = (
+        f"White is the usual price, {usual_price(run):,.6g} "
+        f"{wording.price_unit(run.summary['units'])}. Blue is cheaper, red is dearer, and grey is "
+        "not on sale."
+    )
     if (changes.groupby(["station", "period"])["price"].nunique(dropna=False) == 1).all():
-        text = "Each slot had one price throughout. A grey slot was not on sale."
-        return [*sections, Section("Prices by station", [text, *_grouping(run)], plots.prices(run))]
+        text = f"Each slot had one price throughout. {colours}"
+        return [
+            *sections,
+            Section("Where charging was cheap or dear", [text, *_grouping(run)], plots.prices(run)),
+        ]
     span = replay_span(run)
     replay = [
-        "Move the slider to see what each posting offered. Grey is not on sale.",
+        f"Move the slider to see where each posting drew drivers in or sent them on. {colours}",
         *_grouping(run),
     ]
     if span.stop - span.start <= min(changes["posted_in"].max(), shown_periods(run) - 1):

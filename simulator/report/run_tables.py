@@ -61,7 +61,8 @@ def bills(run: Results, most: int) -> pd.DataFrame:
 def bill_peaks(run: Results) -> pd.DataFrame:
     """When each demand charge was set, dearest first."""
     assert run.bill_peaks is not None
-    peaks, units = run.bill_peaks.sort_values("cost", ascending=False), run.summary["units"]
+    peaks = run.bill_peaks[run.bill_peaks["peak"] > 0].sort_values("cost", ascending=False)
+    units = run.summary["units"]
     return pd.DataFrame(
         {
             **{name: peaks[name].tolist() for name in ("meter", "month", "charge")},

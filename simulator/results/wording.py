@@ -37,8 +37,8 @@ def title(summary: Summary) -> str:
         return name
     first = datetime.fromisoformat(summary["start"])
     last = first + timedelta(days=_days(summary) - 1)
-    days = [f"{day.day} {day:%b %Y}" for day in dict.fromkeys((first, last))]
-    return f"{name}, {' to '.join(days)}"
+    since = f"{first.day} {first:%b}{f' {first.year}' * (first.year != last.year)} to "
+    return f"{name}, {since if last > first else ''}{last.day} {last:%b %Y}"
 
 
 def setting(summary: Summary) -> str:

@@ -7,7 +7,15 @@ import pandas as pd
 
 from scenarios.experiments.sweeps.fairness import REASONS
 from scenarios.experiments.sweeps.statistics import Axes, groups, verdict
-from simulator.plots.labels import PEAK_SCALE, decimals, estimate, lever, point_label, varying
+from simulator.plots.labels import (
+    PEAK_SCALE,
+    axis_name,
+    decimals,
+    estimate,
+    lever,
+    point_label,
+    varying,
+)
 from simulator.report.page import Card, at_most
 
 Row = Mapping[Any, Any]
@@ -54,17 +62,18 @@ def peak_cuts(answers: pd.DataFrame, axes: Axes, percent: float) -> list[str]:
 
 
 def _peak_cut(row: Row, along: str, percent: float) -> str:
-    base = f"{along} = {row[f'base_{along}']:g}"
+    name = axis_name(along)
+    base = f"{name} = {row[f'base_{along}']:g}"
     if not row["peak_cut"] > 0:
-        return f"No {along} swept gives a lower peak than {base}. Try larger values."
+        return f"No {name} swept gives a lower peak than {base}. Try larger values."
     effect = (
-        f"{along} = {row[along]:g} cuts the peak by {_percent(row, 'peak_cut')} and the profit by "
+        f"{name} = {row[along]:g} cuts the peak by {_percent(row, 'peak_cut')} and the profit by "
         f"{_percent(row, 'profit_cut')}, against {base}."
     )
     if not row["reached"]:
-        return f"No {along} swept cuts the peak by {percent:g} %. At best, {effect}"
+        return f"No {name} swept cuts the peak by {percent:g} %. At best, {effect}"
     text = (
-        f"{effect} {along} = {row[f'{along}_below']:g} falls short of {percent:g} %, "
+        f"{effect} A value of {row[f'{along}_below']:g} falls short of {percent:g} %, "
         "so a value in between may do."
     )
     if row["peak_cut"] - row["peak_cut_ci"] < percent:
@@ -79,9 +88,9 @@ def peak_cut_cards(row: Row, along: str, percent: float) -> list[Card]:
         return []
     aim = f"for a {percent:g} % lower peak" if row["reached"] else "with the lowest peak"
     note = "the lowest value swept that does it" if row["reached"] else f"short of {percent:g} %"
-    against = f"against {along} = {row[f'base_{along}']:g}"
+    against = f"against {axis_name(along)} = {row[f'base_{along}']:g}"
     return [
-        Card(f"{along} {aim}", f"{row[along]:g}", note=note),
+        Card(f"{axis_name(along)} {aim}", f"{row[along]:g}", note=note),
         Card("Peak cut", _percent(row, "peak_cut"), note=against),
         Card("Profit cut", _percent(row, "profit_cut"), note=against),
     ]
@@ -137,7 +146,7 @@ def gain_cards(differences: pd.DataFrame, axes: Axes, money: str, baseline: str)
     return [
         Card(
             point_label(row, varying(axes)),
-            estimate(row["objective"], row["objective_ci"], decimals(row["objective"]), "+"),
+            _amount(row["objective"], row["objective_ci"], sign="+"),
             money,
             f"objective against {baseline}: {verdict(row['objective'], row['objective_ci'])}",
         )
@@ -148,7 +157,7 @@ def gain_cards(differences: pd.DataFrame, axes: Axes, money: str, baseline: str)
 def set_apart(runs: pd.DataFrame) -> list[str]:
     names = runs.groupby("set_apart")["policy"].unique()
     return [
-        f"Set apart ({apart}): {', '.join(names[apart])}. {reason}"
+        f"Set apart: {', '.join(names[apart])} ({apart}). {reason}"
         for apart, reason in REASONS.items()
         if apart in names
     ]
@@ -175,8 +184,9 @@ def idle_axes(runs: pd.DataFrame, axes: Axes) -> list[str]:
     return notes
 
 
-def _amount(mean: float, width: float, unit: str) -> str:
-    return f"{estimate(mean, width, decimals(mean))} {unit}".rstrip()
+def _amount(mean: float, width: float, unit: str = "", sign: str = "") -> str:
+    places = decimals(max(abs(mean), width))
+    return f"{estimate(mean, width, places, sign)} {unit}".rstrip()
 
 
 def _percent(row: Row, name: str) -> str:

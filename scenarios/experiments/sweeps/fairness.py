@@ -10,8 +10,8 @@ SAW_BUDGETS, SAW_FUTURE, UNMANAGED = "saw budgets", "saw the future", "ignores b
 REASONS = {
     SAW_BUDGETS: "Seeing each driver's list and budget lets prices differ for nearly every driver, "
     "which no tariff can do. Posted information is the like-for-like test.",
-    SAW_FUTURE: "No provider knows every driver in advance: hindsight is a ceiling, not a rival.",
-    UNMANAGED: "static shows the peak of unmanaged demand, and is not a rival.",
+    SAW_FUTURE: "No provider knows every driver in advance: this is a yardstick, and no rival.",
+    UNMANAGED: "It shows the peak of unmanaged demand, and is no rival.",
 }
 
 _ALWAYS_POSTED = ("day-ahead", "time-of-use", "flat", "tariff", "today")

@@ -15,7 +15,7 @@ from scenarios.experiments.execution.worker import Result
 from scenarios.experiments.sweeps import conclusions, fairness, sections, statistics
 from scenarios.experiments.sweeps.runs import restored
 from simulator import plots
-from simulator.plots.labels import lever, point_label
+from simulator.plots.labels import axis_name, lever, point_label
 from simulator.report.page import Card, Conclusion, Section, at_most, fragment, page, plain_text
 from simulator.results import wording
 from simulator.results.csv_text import to_csv
@@ -186,6 +186,8 @@ class Sweep:
 
     def _heading(self) -> str:
         fixed = [axis for axis, values in self.axes.items() if len(values) == 1]
+        if self.axes["k"] == [0]:  # a rate may stand in its place
+            fixed.remove("k")
         shared = point_label({axis: self.axes[axis][0] for axis in fixed}, fixed)
         return (
             f"{type(self).__name__} on {self.name}{f' ({shared})' if shared else ''}, "
@@ -248,7 +250,7 @@ class Sweep:
     def _figures(self) -> list[Section]:
         figures = [Section("Profit against peak", [_FRONTIER], plots.frontier(self))]
         if len(self.axes[along := lever(self.axes)]) > 1:
-            title = f"Profit, peak and losses by {along}"
+            title = f"Profit, peak and losses by {axis_name(along)}"
             figures.append(Section(title, figure=plots.against_k(self)))
         return figures
 
@@ -274,6 +276,7 @@ def _row(entry: dict[str, Any]) -> dict[str, Any]:
         **entry["outcomes"],
         **entry["supply"],
         "lost": wording.lost(entry),
+        "meter_peak_sum": sum((entry.get("meter_peaks") or {"": entry["peak"]}).values()),
         "mean_wait": entry["waiting"]["mean_minutes"],
         "tariff": wording.tariff(entry),
         "information_used": entry["information"],

@@ -8,6 +8,8 @@ import pandas as pd
 
 from scenarios.experiments.sweeps.statistics import Axes, verdict
 from simulator.plots.labels import (
+    PEAK_SCALE,
+    axis_name,
     axis_value,
     decimals,
     estimate,
@@ -30,6 +32,7 @@ _HEADINGS = {  # and which unit each has
     "demand_response": ("events", "money"),
     "profit": ("profit", "money"),
     "peak": ("peak", "power"),
+    "meter_peak_sum": ("meters' peaks", "power"),
     "lost": ("lost", ""),
     "mean_wait": ("wait (min)", ""),
     "peak_cut": ("peak cut (%)", ""),
@@ -41,24 +44,41 @@ _HEADINGS = {  # and which unit each has
 def means(table: pd.DataFrame, axes: Axes, units: Units) -> Section:
     along = lever(axes)
     cuts = ("peak_cut", "profit_cut") if len(axes[along]) > 1 else ()
-    shown = _table(table, axes, units, ("objective", "profit", "peak", "lost", *cuts))
+    shown = _table(table, axes, units, ("objective", "profit", *_peaks(table), "lost", *cuts))
     notes = [_INTERVALS] if table["seeds"].max() > 1 else []
     notes.append("Profit is revenue less energy cost, before the cost of the peak.")
     if cuts:
-        notes.append(f"Cuts are from the lowest {along}, on the same seeds.")
+        notes.append(f"Cuts are from the lowest {axis_name(along)}, on the same seeds.")
+    if PEAK_SCALE in varying(axes):
+        notes.append("An objective bears the scaled charges, so it compares within one scale only.")
     if len(table) > 1:
         shown["frontier"] = table["frontier"].map({True: "*", False: ""})
         notes.append("* marks the frontier: no rival row has both more profit and a lower peak.")
-    return Section("Means", [" ".join(notes)], table=shown)
+    return Section("Means", [" ".join(notes + _meters_note(table))], table=shown)
 
 
 def policy_means(table: pd.DataFrame, axes: Axes, units: Units) -> Section:
-    measures = ("objective", *_ACCOUNTS, "peak", "lost", "mean_wait")
+    measures = ("objective", *_ACCOUNTS, *_peaks(table), "lost", "mean_wait")
     note = (
         "The objective is revenue less the costs of energy and of the peak (the demand charge). "
         "Lost customers went to the competitor."
     )
-    return Section("Means", [note], table=_table(table, axes, units, measures, intervals=()))
+    return Section(
+        "Means",
+        [note, *_meters_note(table)],
+        table=_table(table, axes, units, measures, intervals=()),
+    )
+
+
+def _peaks(means: pd.DataFrame) -> tuple[str, ...]:
+    return (
+        ("peak",) if means["meter_peak_sum"].equals(means["peak"]) else ("peak", "meter_peak_sum")
+    )
+
+
+def _meters_note(means: pd.DataFrame) -> list[str]:
+    note = "The peak is the network's. A utility bills the meters' peaks, whose sum is beside it."
+    return [note] if len(_peaks(means)) > 1 else []
 
 
 def differences(table: pd.DataFrame, axes: Axes, units: Units, baseline: str) -> Section:
@@ -83,9 +103,10 @@ def _table(
 ) -> pd.DataFrame:
     """Without columns of zeros, and with the rows that are set apart last."""
     table = table.sort_values("set_apart", kind="stable")
-    shown = {axis: list(map(axis_value, table[axis])) for axis in varying(axes) or ["policy"]}
+    changing = varying(axes) or ["policy"]
+    shown = {axis_name(axis): list(map(axis_value, table[axis])) for axis in changing}
     if table["set_apart"].any():
-        shown["set apart"] = table["set_apart"].tolist()
+        shown["policy"] = [point_label(row, ["policy"]) for row in table.to_dict("records")]
     if table["seeds"].nunique() > 1:
         shown["seeds"] = [str(count) for count in table["seeds"]]
     for name in measures:

@@ -11,7 +11,7 @@ from simulator.plots.labels import lever
 
 MEASURES = (
     "objective", "profit", "peak", "lost", "served", "mean_wait", "revenue", "energy_cost",
-    "peak_cost", "demand_response", "static_peak",
+    "peak_cost", "demand_response", "meter_peak_sum", "static_peak",
 )  # fmt: skip
 STANDING = ["saw_more", "set_apart"]  # the same for every seed of a point
 

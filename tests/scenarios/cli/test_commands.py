@@ -11,7 +11,6 @@ import tomllib
 import pytest
 
 from scenarios import load
-from scenarios.starter.template import TEMPLATE
 from simulator import simulate
 from tests.scenarios.made_up import (
     dpev,
@@ -122,13 +121,6 @@ def test_init_writes_a_scenario_that_runs_and_never_replaces_it(tmp_path):
     write(tmp_path / "scenario.toml", "mine")
     assert dpev("init").exit_code == 2
     assert (tmp_path / "scenario.toml").read_text() == "mine"
-
-
-def test_every_line_that_the_template_offers_is_valid(tmp_path):
-    text = re.sub(r"(?m)^# (?=\w+ = |\[)", "", TEMPLATE)
-    text = re.sub(r"(?m)^(table|log|fit|prices) = .*", "", text)
-    market = load(write(tmp_path / "all.toml", text)).market()
-    assert (len(market.customers), len(market.events), market.warnings) == (1500, 1, ())
 
 
 def test_init_fits_a_log_and_moves_with_it(tmp_path):

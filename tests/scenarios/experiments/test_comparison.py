@@ -2,7 +2,7 @@
 
 import pytest
 
-from scenarios import compare, load_sweep, sweep
+from scenarios import compare, load, load_sweep, sweep
 from simulator import plots
 
 HERE = {"scheduler": "synchronous", "progress": False}
@@ -56,3 +56,19 @@ def test_a_policy_that_saw_more_is_set_apart_everywhere(town):
 def test_sweeps_set_apart_too(policies, information, expected):
     result = sweep("lost-customer", policy=policies, information=information, seeds=1, **HERE)
     assert result.means["set_apart"].tolist() == expected
+
+
+def test_today_is_the_baseline_where_the_asked_prices_are_known(folder):
+    rows = [
+        f"A,2025-06-{day:02} {hour}:00,2025-06-{day:02} {hour}:50,10,3.7\n"
+        for day in range(1, 11)
+        for hour in (10, 12, 17)
+    ]
+    (folder / "log.csv").write_text("station,start,end,energy (kWh),cost\n" + "".join(rows))
+    (folder / "log.toml").write_text("start = 2025-06-10\n[demand]\nlog = 'log.csv'\n")
+    result = compare(load("log.toml"), ["static"], seeds=1, **HERE)
+    assert result.baseline == "today" and "today: 0.37" in words(result)
+    assert compare(load("log.toml"), ["today"], baseline="flat", seeds=1, **HERE).baseline == "flat"
+    (folder / "log.csv").write_text("station,start,end,energy (kWh),other\n" + "".join(rows))
+    result = compare(load("log.toml"), ["static"], seeds=1, **HERE)
+    assert result.baseline == "flat" and words(result).startswith("The budgets are made up")

@@ -63,7 +63,7 @@ def test_a_runs_report_keeps_names_as_text_and_its_slider_replays(browser, day, 
 def test_the_report_of_a_month_at_1000_stations(browser, month, tmp_path):
     month.save(tmp_path)
     with opened(browser, tmp_path, figures=5) as page:
-        assert page.inner_text("h1") == "city, 10 Oct 2025 to 8 Nov 2025"
+        assert page.inner_text("h1") == "city, 10 Oct to 8 Nov 2025"
 
 
 def test_a_sweeps_report(browser, hub, awkward, tmp_path):
