@@ -35,6 +35,18 @@ def month():
     return simulate(load("city").with_settings(changes), policy="static")
 
 
+@pytest.fixture(scope="session")
+def billed(hub, tmp_path_factory):
+    """A meter for each station, at 0.10 a kWh, 20 a kW and 30 a month."""
+    always = [[0] * 24] * 12
+    rate = {"energyratestructure": [[{"rate": 0.1}]], "fixedmonthlycharge": 30}
+    rate |= {"energyweekdayschedule": always, "energyweekendschedule": always}
+    rate |= {"flatdemandstructure": [[{"rate": 20}]], "flatdemandmonths": [0] * 12}
+    path = tmp_path_factory.mktemp("rate") / "rate.json"
+    path.write_text(json.dumps(rate))
+    return hub.with_settings({"utility.rate": str(path), "provider.policy": "flat"})
+
+
 @pytest.fixture
 def worked(tmp_path):
     """Two stations, three half hours, and a policy whose prices rise with each posting."""

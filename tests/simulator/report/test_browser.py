@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from scenarios import compare, sweep
+from simulator import simulate
 
 playwright = pytest.importorskip("playwright.sync_api")
 
@@ -64,6 +65,16 @@ def test_the_report_of_a_month_at_1000_stations(browser, month, tmp_path):
     month.save(tmp_path)
     with opened(browser, tmp_path, figures=5) as page:
         assert page.inner_text("h1") == "city, 10 Oct to 8 Nov 2025"
+
+
+def test_a_report_with_bills_prints_whole(browser, billed, awkward, tmp_path):
+    simulate(billed).save(tmp_path)
+    with opened(browser, tmp_path, figures=7) as page:
+        ticks = page.get_by_role("figure", name="Utility bills").locator(".ytick text")
+        assert {tick.strip() for tick in ticks.all_text_contents()} == set(awkward)
+        assert page.locator("details:not([open])").count()
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert page.locator("details:not([open])").count() == 0
 
 
 def test_a_sweeps_report(browser, hub, awkward, tmp_path):

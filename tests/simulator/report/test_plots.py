@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from agents.errors import InputError
 from scenarios import load, sweep
+from scenarios.cli.run_summary import readable
 from simulator import plots, simulate
 from simulator.report import run_report
 
@@ -23,6 +24,9 @@ def test_figures_of_a_worked_case(worked):
     assert plots.load(worked).data[0].x == ("Day 1 00:00", "Day 1 00:30", "Day 1 01:00")
     assert_allclose(plots.prices(worked).data[0].z, [[10, 20, 30], [NAN] * 3])
     assert_allclose(plots.occupancy(worked).data[0].z, [[0, 50, 50], [0, 0, 0]])
+    paid = traces(plots.paid(worked))
+    assert_allclose(paid["Mean price paid"], [NAN, 10, 10])
+    assert paid["Lowest to highest price asked"].tolist() == [0, 10, 20]
     counts = {name: bars.sum() for name, bars in traces(plots.outcomes(worked)).items()}
     assert counts == {"First choice": 1, "Another station": 1, "Priced out": 1}
 
@@ -41,6 +45,41 @@ def test_the_energy_figure_balances(day):
     sources = ("Grid import", "Solar used", "From batteries", "Into batteries")
     assert_allclose(sum(drawn[name] for name in sources), drawn["Drawn by cars"], atol=1e-6)
     assert drawn["Solar curtailed"].sum() == pytest.approx(day.summary["supply"]["solar_curtailed"])
+
+
+def test_bills_are_drawn_by_part_and_peaks_lie_on_their_meters_load(billed, day):
+    run = sweep(billed, seeds=1, scheduler="synchronous", progress=False).run()
+    bills = run.bills.sort_values("total", ascending=False)
+    parts = {bars.name: bars.x for bars in plots.bills(run).data}
+    assert_allclose(parts["Energy"], 0.1 * bills["kwh"])
+    assert_allclose(parts["Demand charges"], 20 * bills["peak"] * bills["covered"])
+    assert_allclose(np.sum(list(parts.values()), axis=0), bills["total"])
+    lines = plots.meter_peaks(run).data
+    for curve, dots, peak in zip(lines[::2], lines[1::2], bills["peak"].nlargest(3), strict=True):
+        assert_allclose([curve.y.max(), curve.y[curve.x.index(*dots.x)], *dots.y], peak, rtol=1e-6)
+    assert "Utility bills" in run_report(run) and "Utility bills" not in run_report(day)
+    printed = " ".join(" ".join(readable(run)).split())
+    assert f"All 3 meters {run.summary['energy_cost']:,.2f} {run.summary['peak_cost']:,.2f}" in printed
+    with pytest.raises(InputError, match="utility.rate"):
+        plots.bills(day)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"provider.flat_price": 0.375, "provider.policy": "flat"}, "It asked 0.375 per kWh."),
+        (
+            {"provider.hourly_prices": [0.3] * 16 + [0.5] * 4 + [0.3] * 4},
+            "0.30 at 00:00-16:00, 20:00-24:00; 0.50 at 16:00-20:00",
+        ),
+        ({"name": "scenario"}, "<h1>2 stations, "),
+        ({"demand.duration_minutes": 3000}, "2 stations, 24 periods of 60 minutes"),
+    ],
+)
+def test_a_report_says_what_was_run_and_asked(changes, words):
+    small = {"demand.customers": 9, "stations.count": 2, "provider.policy": "time-of-use"}
+    scenario = load("city").with_settings({**small, "units.money": "", **changes})
+    assert words in run_report(simulate(scenario))
 
 
 def test_a_large_run_keeps_its_peak_its_customers_and_its_repeated_hour(month):
