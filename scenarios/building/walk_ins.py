@@ -1,5 +1,6 @@
 """Customers who come without a booking, as a Poisson process at each station."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from agents.pricing.core.arrays import Floats, Ints
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 from scenarios.building.names import StationNumbers
+from scenarios.building.size import MAX_FORECAST
 from scenarios.clock import Clock
 from scenarios.demand.budgets import Budgets, budgets_of
 from scenarios.demand.drivers import periods_of, rounded
@@ -17,6 +19,8 @@ from scenarios.notes import SettingError, counted
 from scenarios.settings.fields import MAX_CUSTOMERS
 from scenarios.settings.schema import Settings
 from simulator.market.inputs import WalkIns, random_stream
+
+MAX_WAITING = 1000  # at a station; the time for a queue grows with its square
 
 _FORECAST_STREAM = 1 << 20  # beyond the number of any trait's
 
@@ -32,6 +36,7 @@ class WalkInModel:
     budget_per_kwh: Budgets
 
     def forecast(self, seed: int, samples: int) -> Forecast:
+        samples = min(samples, math.ceil(MAX_FORECAST / self.expected.sum()))
         source = f"{counted(samples, 'independent draw')} of the walk-ins"
         return Forecast(samples, lambda i: self.draw(seed, _FORECAST_STREAM, i).customers, source)
 
@@ -75,6 +80,14 @@ def walk_in_model(settings: Settings, clock: Clock, network: Network) -> WalkInM
         raise SettingError(
             f"walk_ins.per_hour is {max(given.per_hour):g}, which brings {expected.sum():,.0f} "
             f"walk-ins. The limit is {MAX_CUSTOMERS:,}. Give a lower rate, or fewer days."
+        )
+    patience = settings.disturbances.patience_minutes
+    waiting = min(max(given.per_hour) * patience / 60, expected.sum() / max(len(stations), 1))
+    if waiting > MAX_WAITING:
+        raise SettingError(
+            f"walk_ins.per_hour is {max(given.per_hour):g}, so {waiting:,.0f} could queue at one "
+            f"station. The limit is {MAX_WAITING:,}. Give a lower rate, or a smaller "
+            "disturbances.patience_minutes."
         )
     if not expected.any():
         return None

@@ -33,12 +33,14 @@ _FREE_IN_INSTANCE = (
     "demand.choice_rule", "solar.forecast_error", "utility.meters", "utility.peak_scale",
 )  # fmt: skip
 _OF_SOLVING = ("method", "time_limit", "solver", "threads")
+_FORECASTING = ("dpev", "day-ahead", "flat", "time-of-use")
 _USED_BY = {
     "flat_price": ("flat",),
     "hourly_prices": ("time-of-use",),
     "tariff": ("tariff",),
     "pricing": ("flat", "time-of-use", "tariff", "today"),
-    "samples": ("dpev", "day-ahead", "flat", "time-of-use"),
+    "samples": _FORECASTING,
+    "effort": (*_FORECASTING, "myopic", "hindsight"),
     **dict.fromkeys(_OF_SOLVING, ("dpev", "myopic", "hindsight")),
 }
 
@@ -80,7 +82,10 @@ def idle_under_policy(settings: Settings) -> list[str]:
         unused = [key for key, policies in _USED_BY.items() if policy not in policies]
         if (policy, provider.information) == ("dpev", "posted"):
             unused += _OF_SOLVING
-        idle.append(("provider", unused, f"with the policy {policy!r} (provider.policy)"))
+        why = f"with the policy {policy!r} (provider.policy)"
+        idle.append(("provider", unused + ["horizon"] * (policy == "static"), why))
+        if policy not in _FORECASTING:
+            idle.append(("forecast", ["samples", "volume_error", "budget_error"], why))
     if provider.method == "search" or (provider.method == "auto" and not provider.time_limit):
         idle.append(("provider", ["solver"], "unless provider.method uses one"))
     if not provider.k and not (settings.utility.peak_charges or _has_rate(settings)):
@@ -172,6 +177,11 @@ def _chance(settings: Settings) -> Idle:
     ):
         if not getattr(settings.disturbances, needed):
             yield "disturbances", [key], f"without disturbances.{needed}"
+    given = settings.disturbances
+    delays = given.late_share, given.overstay_share, given.outages_per_plug_day, given.outages
+    if not any((*delays, *settings.walk_ins.per_hour, settings.demand.log)):
+        why = "while nobody waits: without lateness, overstays, outages or walk-ins"
+        yield "disturbances", ["patience_minutes"], why
     if not any(settings.walk_ins.per_hour):
         keys = type(settings.walk_ins).model_fields.keys() - {"per_hour"}
         yield "walk_ins", keys, "without walk_ins.per_hour"

@@ -21,8 +21,9 @@ from scenarios.readers.rates.reading_columns import (
     value_columns,
 )
 from scenarios.readers.series.intervals import series_of
+from scenarios.readers.series.reshaping import with_a_row_for_each_time
 from scenarios.readers.series.stepwise import Series
-from scenarios.readers.series.times import RowTimes, read_row_times
+from scenarios.readers.series.times import RowTimes, read_row_times, with_ends_noticed
 from scenarios.readers.tabular.table import TEXT, Table
 from scenarios.readers.values.numbers import strict_numbers
 from scenarios.readers.wording import quoted
@@ -70,6 +71,7 @@ def is_log(table: Table, options: Options) -> bool:
 def loads_of(table: Table, options: Options) -> list[Load]:
     """One for each group of meters that were read over the same time."""
     table.refuse_overfull()
+    table = with_a_row_for_each_time(table, "Reading")
     of_time, meter = (
         time_columns(table, options.named),
         READINGS.find(table, "meter", options.named),
@@ -79,6 +81,11 @@ def loads_of(table: Table, options: Options) -> list[Load]:
         raise table.error("has several columns of readings. Give --column reading=HEADER.")
     code, times = _distinct_times(table, of_time, options)
     zone = _local_zone(table, times, options.timezone)
+    if with_ends_noticed(replace(table, warnings=[]), times, options.named) is not times:
+        table.warn(
+            "took its times to start their intervals, though they look like ends. If they are, "
+            "call their column 'Interval end'."
+        )
     curves: dict[tuple[float, float, int], dict[str, Floats]] = {}
     placed: dict[bytes, Series | None] = {}
     for name, rows, column, values in _meters(table, meter, columns):
@@ -93,7 +100,10 @@ def loads_of(table: Table, options: Options) -> list[Load]:
             )
         step = _even_step(table, name, series, zone)
         power = _power(table, name, series.value, column, step)
-        curves.setdefault((series.start[0], step, len(power)), {})[name] = power
+        is_total_at_ends = times.marks_end and len(power) < len(series.value)
+        curves.setdefault((series.start[0] + step * is_total_at_ends, step, len(power)), {})[
+            name
+        ] = power
     return [
         Load(tuple(own), as_times(np.array([start]), zone)[0], step / 60, np.array([*own.values()]))
         for (start, step, _), own in curves.items()

@@ -75,6 +75,11 @@ LAYOUTS = {
             "UNITS": "kWh",
         }
     ),
+    "a row for each day": lambda t: (
+        t.assign(Date=t["time"].dt.date, Unit="kW", at=t["time"].dt.strftime("%H:%M"))
+        .pivot(index=["Date", "Unit"], columns="at", values="kW")
+        .reset_index()
+    ),
     "newest first": lambda t: t[::-1],
     "a repeated row": lambda t: pd.concat([t, t[5:6]]),
     "beside kVA": lambda t: t.assign(kVA=t["kW"] * 1.1),
@@ -93,6 +98,16 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts_of_the_same_readings(billed, layout):
     assert billed(LAYOUTS[layout](with_spikes())).total == pytest.approx(TOTAL)
+
+
+def test_a_running_total_that_is_read_at_each_end(billed):
+    table = LAYOUTS["a running total"](with_spikes()).rename(columns={"time": "end"})
+    assert billed(table).total == pytest.approx(TOTAL)
+
+
+def test_times_that_look_like_ends_are_starts_with_a_warning(billed):
+    result = billed(readings().assign(time=lambda table: table["time"] + QUARTER))
+    assert (len(result.months), "look like ends" in result.warnings[0]) == (2, True)
 
 
 def test_many_meters_in_rows_or_in_columns(billed):

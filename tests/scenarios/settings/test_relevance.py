@@ -107,6 +107,7 @@ def test_a_key_of_another_policy(tmp_path):
             },
             "late_minutes",
         ),
+        ({"walk_ins.per_hour": 50_000}, "could queue"),
         ({"demand.customers": 2_000_000, "demand.list_length": 20}, "list_length"),
         ({"demand.customers": 200_000, "provider.menu": list(range(1000))}, "provider.menu"),
         ({"demand.customers": 200_000, "demand.duration_minutes": 10_000}, "duration_minutes"),
