@@ -97,15 +97,6 @@ def customer_class(given: Any) -> type[Customer]:
             f"customer {name!r} is not a subclass of agents.Customer. Give a class that begins "
             "like `class Driver(agents.Customer):` and has a method choose(self, prices)."
         )
-    if (
-        kind is not Customer
-        and kind.choose is Customer.choose
-        and kind.__init__ is Customer.__init__
-    ):
-        raise InputError(
-            f"customer {kind.__name__} has no method choose(self, prices) of its own, so it would "
-            "change nothing. Add one, or check its spelling."
-        )
     return kind
 
 

@@ -43,7 +43,11 @@ class Provider(mesa.Agent):
     def tariff(self) -> dict[str, Any] | None:
         """What the policy says that it posted, if it says."""
         describe = getattr(self.policy, "describe", None)
-        found = describe() if callable(describe) else None
+        try:
+            found = describe() if callable(describe) else None
+        except Exception as error:
+            cause = described(error, "describe()")
+            raise InputError(f"policy {self.name}: {cause}. Mend the policy.") from error
         return found if isinstance(found, dict) and found else None
 
     def fault(self, period: int, message: str) -> InputError:

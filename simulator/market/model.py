@@ -61,6 +61,7 @@ class MarketModel(mesa.Model):
         self.stations = open_stations(
             clock, network.spots, ~calm, self.outages, ledger.period_minutes, chosen.managed
         )
+        self._only_suggested_sales = bool(calm.all()) and not network.supply.needs_dispatch
         patience = market.disturbances.patience_minutes
         self._visits = Visits(clock, self.stations, calm, ledger, self.competitor, patience)
         self._observer = Observer(market, chosen.information, ledger, self.outages)
@@ -123,6 +124,8 @@ class MarketModel(mesa.Model):
     def _open_booking(self, terms: Terms, commitments: Commitments) -> None:
         ledger, drawn, self._admission = self.ledger, commitments.energy, None
         now, end = ledger.periods, ledger.periods + drawn.shape[1]
+        if terms.suggestions is not None and self._only_suggested_sales:
+            terms = replace(terms, peak_caps=None)  # they would bind nobody
         if limits := Limits.of(terms, self.view.peak_charges, ledger.network, now, end):
             sun = self._observer.sun(end, sure=not limits.are_only_caps)
             self._admission = Admission(limits, drawn, sun, self.batteries)
@@ -161,8 +164,8 @@ class MarketModel(mesa.Model):
         visits.lose(numbers[lost], booking.why_lost(offers, choice) if managed else Outcome.NO_ROOM)
         entries = choice[~lost]
         station, slot, rank = lists.list_station, lists.list_period, lists.list_rank
-        bought = (column[entries] for column in (station, slot, rank, offers.price))
-        ledger.book(numbers[~lost], *bought, terms)
+        price = offers.price[entries]
+        ledger.book(numbers[~lost], station[entries], slot[entries], rank[entries], price, terms)
         entries = entries[~visits.calm[station[entries]]]
         if drivers:
             for u in np.flatnonzero(lost):

@@ -38,13 +38,12 @@ def settle(market: Market, ledger: Ledger) -> Settlement:
         return Settlement(peaks, minutes, None)
 
     served, bills = ledger.served, None
-    columns = (
-        ledger.station,
-        ledger.plugged,
-        ledger.behaviour.charge_minutes,
-        ledger.customers.energy,
+    charges = Charges(
+        ledger.station[served],
+        ledger.plugged[served],
+        ledger.behaviour.charge_minutes[served],
+        ledger.customers.energy[served],
     )
-    charges = Charges(*(column[served] for column in columns))
     by_billing_period = _quarter_hour_peaks(ledger, charges, start)
     unrated = [meter not in network.rated_meters for meter in meters]
     peak_cost = market.provider.k * by_billing_period[unrated].sum()

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from agents.customer import Customer
 from agents.own_parts import part_name
 from agents.pricing.methods import method_name
 from agents.pricing.solution import tidy
@@ -222,9 +223,11 @@ def _warnings(model: MarketModel, breaches: Figures) -> list[str]:
     network, k = model.market.network, model.market.provider.k
     if k and network.rated_meters >= set(network.meter_stations):
         warnings.append(f"k = {k:g} does nothing: a rate bills the peaks of every meter.")
-    if model.own_customer and not model.chosen.managed:
-        warnings.append(f"customer does nothing: under {model.chosen.name}, nobody chooses.")
-    chosen = model.chosen
+    own, chosen = model.own_customer, model.chosen
+    if own and not chosen.managed:
+        warnings.append(f"customer does nothing: under {chosen.name}, nobody chooses.")
+    elif own and own is not Customer and own.choose is Customer.choose:
+        warnings.append(f"customer {own.__name__} has no method choose(self, prices) of its own.")
     if chosen.managed and (model.market.provider.information, chosen.information) == _SEES_MORE:
         warnings.append(
             f"{chosen.name} sees lists and budgets, although the information is set to posted. "
@@ -246,7 +249,7 @@ def _settings(model: MarketModel) -> Figures:
 
 
 def _as_json(value: Any) -> Any:
-    return json.loads(json.dumps(value, default=_plain))
+    return json.loads(json.dumps(value, default=_plain), parse_constant=lambda _: None)
 
 
 def _plain(value: Any) -> Any:

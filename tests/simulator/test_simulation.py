@@ -102,7 +102,6 @@ def subclass(**members):
         ("Dice", "names no module"),
         (f"{__name__}:Dise", "Did you mean 'Dice'"),
         (Fixed, "'Fixed' is not a subclass of agents.Customer"),
-        (subclass(chose=lambda self, prices: 0), "no method choose"),
         (subclass(choose=lambda self, prices: 7), r"'u' in period 0: .*returned 7.*\[0, 1\]"),
         (subclass(choose=lambda self, prices: None), "returned None"),
         (subclass(choose=lambda self, prices: prices[0]), "returned 10.0"),
@@ -115,6 +114,11 @@ def subclass(**members):
 def test_a_wrong_driver_is_told_the_cause(customer, message):
     with pytest.raises(InputError, match=message):
         simulate(MARKET, policy=Fixed, customer=customer)
+
+
+def test_a_driver_whose_method_is_misspelt_gets_a_warning():
+    run = simulate(MARKET, policy=Fixed, customer=subclass(chose=lambda self, prices: 0))
+    assert "Mine has no method choose" in run.summary["warnings"][0]
 
 
 def test_a_wrong_answer_of_a_walk_in_is_told_too():
