@@ -50,7 +50,7 @@ class Observer:
         # Neither the view's length nor the run's must betray a long charge that is still to come.
         self.known_end = min(market.foreseen_periods or network.periods, network.periods)
         self._longest_charge = 1
-        if market.forecast.size:
+        if market.forecast.size and max(self._day, market.horizon) < self.known_end:
             self._longest_charge = int(self._forecast.sample(0).duration.max(initial=1))
         self._outages_begun = 0
         self._out_now = np.zeros(0, np.int64)

@@ -71,7 +71,7 @@ def test_a_replay_gives_back_the_log_and_its_quarter_hour_peaks(minutes, custome
     quarters = by_second.reshape(2, -1, 900).mean(axis=2)
     assert run.summary["outcomes"]["served"] == 40 and run.summary["waiting"]["waited"] == 0
     assert list(run.summary["meter_peaks"].values()) == pytest.approx(quarters.max(axis=1))
-    assert run.meter_load().to_numpy().T == pytest.approx(quarters, abs=1e-4)
+    assert pytest.approx(quarters, abs=1e-4) == run.meter_load().to_numpy().T
     assert run.summary["peak_cost"] == pytest.approx(2 * quarters.max(axis=1).sum())
     assert run.periods["objective"].sum() == pytest.approx(run.summary["objective"])
 
