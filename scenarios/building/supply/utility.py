@@ -126,7 +126,8 @@ def _stated(charge: StatedPeakCharge, number: int) -> DemandCharge:
         )
     quarters = np.arange(int(first), int(end) + SCHEDULE[2] * (end < first)) % SCHEDULE[2]
     when = np.zeros(SCHEDULE, np.bool_)
-    when[np.ix_(np.array(charge.months or range(1, 13)) - 1, sorted(days), quarters)] = True
+    months = np.array(charge.months or range(1, 13)) - 1
+    when[np.ix_(months, np.array(sorted(days)), quarters)] = True
     return DemandCharge(charge.name or f"charge {number}", when, (Tier(charge.price),))
 
 
@@ -171,9 +172,12 @@ def _usual_load(
     sample, minutes = forecast.draw(0), int(network.period_minutes)
     sample = sample.take(np.flatnonzero(np.diff(sample.list_start)))
     first = sample.list_start[:-1]
-    start, length = sample.list_period[first] * float(minutes), sample.duration * float(minutes)
+    start, length = np.multiply([sample.list_period[first], sample.duration], minutes, dtype=float)
     charges = Charges(sample.list_station[first], start, length, sample.energy)
-    bought, behind = charges.drawn(*network.spots.shape, minutes), network.meter_stations
+    bought, behind = (
+        charges.drawn(len(network.stations), network.periods, minutes),
+        network.meter_stations,
+    )
     return metered_load(
         charges,
         bought,

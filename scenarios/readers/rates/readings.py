@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -141,7 +142,7 @@ def _codes(cells: pa.Array) -> Ints:
 
 
 def _at(times: RowTimes, places: Ints) -> RowTimes:
-    by_row = {name: value for name, value in vars(times).items() if isinstance(value, np.ndarray)}
+    by_row: dict[str, Any] = {n: v for n, v in vars(times).items() if isinstance(v, np.ndarray)}
     return replace(times, **{name: value[places] for name, value in by_row.items()})
 
 
