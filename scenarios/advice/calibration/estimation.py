@@ -8,11 +8,12 @@ from agents.pricing.core.arrays import Bools, Floats
 from scenarios.advice.calibration.flows import Choices, Flows
 from scenarios.advice.calibration.likelihood import Likelihood, hourly_pattern
 from scenarios.advice.calibration.panel import Panel, by_week
-from scenarios.advice.calibration.prior import SIZE, nobody_leaving, staying
+from scenarios.advice.calibration.prior import SIZE, nobody_leaving, staying, steeper
 from scenarios.advice.calibration.sampling import likeliest, posterior_sample
 from scenarios.demand.pool import level_days
 
 CANDIDATES = 600
+_MODEL_ERROR = 0.02  # real lists are not the model's, and more charges do not mend that
 _ROUNDS = 3  # of linearising and fitting
 _NEARBY_WEEKS = 8  # that set the volume against which a week's charges are predicted
 
@@ -44,7 +45,10 @@ class Estimate:
         """Plausible candidates: without evidence, those of the prior."""
         half = rng.normal(size=(CANDIDATES // 2 * (1 if self.measured else 10), SIZE))
         candidates = np.vstack((half, -half))
-        return posterior_sample(self.likelihood, candidates, rng) if self.measured else candidates
+        if not self.measured:
+            return candidates
+        candidates = posterior_sample(self.likelihood, candidates, rng)
+        return steeper(candidates, rng.normal(0, _MODEL_ERROR, len(candidates)))
 
     def predicted(self) -> Floats:
         """[site, week]. Weeks to be forecast keep the latest level, as a fitted scenario does."""

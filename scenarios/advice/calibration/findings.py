@@ -23,7 +23,7 @@ from scenarios.scenario import Scenario
 
 LEAST_DAYS = 14
 LEAST_CHARGES = 50
-MOST_SITE_DAYS = 200_000  # earlier days are left out; this many take about 2 GiB
+MOST_SITE_DAYS = 100_000  # earlier days are left out, as memory grows with these
 _INTERVAL = (0.5, 0.05, 0.95)
 _WEEKS_AHEAD = 3  # from the middle of the last two weeks to that of the next four
 
@@ -105,7 +105,7 @@ def findings_of(scenario: Scenario, seed: int, advance: Advance) -> Findings:
         backtest=_backtest(weeks, held_out),
         closed_days={log.sites[s]: int(closed[s]) for s in np.flatnonzero(closed)},
         unplaced=int(unplaced.sum()),
-        warnings=_left_out(log, first, end),
+        warnings=_left_out(log, first, end) + _doubts(scenario, log),
         settings=settings,
     )
 
@@ -142,7 +142,12 @@ def _days(scenario: Scenario, demand: LoggedDemand) -> tuple[int, int]:
             day_of(start),
             f"It is read up to start, {start}: move that later, or leave it out",
         )
-    first = max(first, end - max(MOST_SITE_DAYS // len(log.sites), 2 * LEAST_DAYS))
+    if (most_days := MOST_SITE_DAYS // len(log.sites)) < 2 * LEAST_DAYS:
+        raise InputError(
+            f"{scenario.name}: demand.log has {len(log.sites):,} sites, over a calibration's limit "
+            f"of {MOST_SITE_DAYS // (2 * LEAST_DAYS):,}. Give the log of one region."
+        )
+    first = max(first, end - most_days)
     days, charges = max(end - first, 0), len(log.rows_of(first, max(end, first)))
     if days < LEAST_DAYS or charges < LEAST_CHARGES:
         raise InputError(
@@ -168,10 +173,30 @@ def _left_out(log: ChargeLog, first: int, end: int) -> list[str]:
     return warnings
 
 
+def _doubts(scenario: Scenario, log: ChargeLog) -> list[str]:
+    """About prices that were worked out from costs. Wrong ones flatten the response."""
+    found = log.inferred
+    if (
+        scenario.setting("demand.asked") is not None
+        or found is None
+        or isinstance(found, Exception)
+    ):
+        return []
+    if found.share < 0.9:
+        doubt = f"The prices worked out from the log explain only {found.share:.0%} of its costs"
+    elif len(found.tariff.rules) > found.charges / 10:
+        doubt = "Prices change so often that the log does not show those of its emptier hours"
+    else:
+        return []
+    return [f"{doubt}, so the response may be understated. State them as demand.asked."]
+
+
 def _intervals(values: Floats) -> pd.DataFrame:
-    """Of [candidate, quantity]."""
-    quantiles = np.quantile(values, _INTERVAL, axis=0).T.round(4)
-    return pd.DataFrame(quantiles, columns=["share", "low", "high"])
+    """Of [candidate, quantity], to three places. Rounding never narrows an interval."""
+    share, low, high = np.quantile(1000 * values, _INTERVAL, axis=0).round(6)
+    return (
+        pd.DataFrame({"share": np.round(share), "low": np.floor(low), "high": np.ceil(high)}) / 1000
+    )
 
 
 def _moves(prior: Prior, candidates: Floats) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from scipy.special import ndtr
 from agents.pricing.core.arrays import Floats
 from scenarios.demand.budgets import ASSUMED_MARGIN, ASSUMED_SPREAD, LogNormal
 
+_SPREAD_DOUBT = 0.4
 _STEP = 0.04
 _LOG_PRICES = np.arange(-90, 81) * _STEP  # of a price over the usual one
 _MIDDLES = _LOG_PRICES[:-1] + _STEP / 2
@@ -44,7 +45,7 @@ class Prior:
 
     def share_paying(self, candidates: Floats, prices: Floats) -> Floats:
         margin = ASSUMED_MARGIN + 0.95 * candidates[:, MARGIN, None]
-        spread = ASSUMED_SPREAD * np.exp(0.4 * candidates[:, SPREAD, None])
+        spread = ASSUMED_SPREAD * np.exp(_SPREAD_DOUBT * candidates[:, SPREAD, None])
         bend = (0.3 + 0.6 * candidates[:, BEND, None]) * np.clip(_MIDDLES, -1, 1)
         steepness = np.exp(bend + 0.35 * candidates[:, _FIRST_BUMP:] @ _BUMPS) / spread
         score = np.pad(np.cumsum(steepness, axis=1) * _STEP, ((0, 0), (1, 0)))
@@ -69,6 +70,13 @@ class Prior:
     def unplaced_moves(self, candidates: Floats) -> Floats:
         """For sites without coordinates: the share lost to others per unit of price above them."""
         return 2 * ndtr(candidates[:, UNPLACED]) ** 2 / self.usual_price
+
+
+def steeper(candidates: Floats, by: Floats) -> Floats:
+    """With budgets closer together, so that each one's response grows by about that share."""
+    changed = candidates.copy()
+    changed[:, SPREAD] -= by / _SPREAD_DOUBT
+    return changed
 
 
 def nobody_leaving() -> Floats:

@@ -118,7 +118,7 @@ def _cards(found: Findings) -> list[Card]:
         ),
         Card(
             "Back-test error",
-            f"{100 * test['error']:.1f} %",
-            note=f"repeating a week: {100 * test['naive_error']:.1f} %",
+            percent(test["error"], 1),
+            note=f"repeating a week: {percent(test['naive_error'], 1)}",
         ),
     ]

@@ -11,8 +11,8 @@ from simulator.report.page import Conclusion, Section
 _VAGUE_SHARE = 0.6  # an interval so wide is hardly narrower than the prior's
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.0f} %"
+def percent(share: float, places: int = 0) -> str:
+    return f"{100 * share:.{places}f}\N{NO-BREAK SPACE}%"
 
 
 def price_text(price: float) -> str:
@@ -87,7 +87,7 @@ def backtest(found: Findings) -> Section:
     days, error, naive = (found.backtest[key] for key in ("days", "error", "naive_error"))
     text = (
         f"Fitted without the last {days} days, the model misses their charges by site and week by "
-        f"{100 * error:.1f} %. Repeating the week before them misses by {100 * naive:.1f} %."
+        f"{percent(error, 1)}. Repeating the week before them misses by {percent(naive, 1)}."
     )
     if found.evidence == "assumed":
         text += " That tests the volume, and says nothing about the response."
