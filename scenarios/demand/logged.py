@@ -11,7 +11,7 @@ from agents.pricing.core.arrays import Floats, Ints
 from agents.pricing.core.customers import Customers
 from scenarios.demand.charge_log import ChargeLog, day_of, on_weekend
 from scenarios.demand.daily import DailyDemand, DayIds
-from scenarios.demand.drivers import Charges, periods_of
+from scenarios.demand.drivers import Charges, Day, periods_of
 from scenarios.demand.pool import Pool, site_factors
 from scenarios.demand.selection import LEAST_SHARE, Selection
 from scenarios.demand.sources import Drawn
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from scenarios.readers import Tariff
 
 JITTER_HOURS = 0.5  # the standard deviation by which a fit moves each real start
+PRICED_JITTER_HOURS = 0.2  # more would blur the edges of a tariff's bands
+_TRACED, _TRACINGS = 2500, 3
 
 DrawnDay = tuple[Customers, Floats | None]
 
@@ -135,10 +137,12 @@ class LoggedDemand(DailyDemand):
         mean = weight.max(initial=0)
         count = rng.poisson(self.scale * mean * self.day_level(rng))
         if self.asked is None:
-            rows = rows[rng.integers(max(len(rows), 1), size=count)]
+            drawn, jitter = rng.integers(max(len(rows), 1), size=count), JITTER_HOURS
         else:
-            rows = rows[np.searchsorted(weight, rng.random(count) * mean, side="right")]
-        hour = (self.log.hour[rows] + rng.normal(0, JITTER_HOURS, len(rows))) % 24
+            drawn = np.searchsorted(weight, rng.random(count) * mean, side="right")
+            jitter = PRICED_JITTER_HOURS
+        rows = rows[drawn]
+        hour = (self.log.hour[rows] + rng.normal(0, jitter, len(rows))) % 24
         return self._completed(rng, day, ids, rows, self._period_at(day, hour), fitted=True)
 
     def _completed(
@@ -151,27 +155,43 @@ class LoggedDemand(DailyDemand):
         fitted: bool = False,
     ) -> DrawnDay:
         """Draw what a log does not show."""
-        log, drivers, minutes = self.log, self.drivers, self.calendar.period_minutes
+        log, drivers = self.log, self.drivers
         if fitted or self.asked is None:
             odds = drivers.segment_odds(self.calendar.is_weekend(day))[log.hour[rows].astype(int)]
         else:
             odds = self.paying(rows)
-        edges = np.cumsum(odds / odds.sum(axis=1, keepdims=True), axis=1)[:, :-1]
-        segment = (rng.random((len(rows), 1)) >= edges).sum(axis=1)
-        duration = periods_of(log.minutes[rows], minutes)
-        charges = Charges(segment, log.site[rows], period, log.energy[rows], duration)
+        charges = self._charges(rng, rows, period, odds)
         if self.asked is None:
             who = np.arange(len(rows))
             preferences, budget = drivers.unseen(rng, charges, self.days[day])
         else:
-            seen = partial(self._price, log.periods(rows, self.calendar))
-            popularity = partial(self._popularity, log.hour[rows])
-            selection = Selection(drivers, charges, self.days[day], seen, popularity)
-            who, preferences, budget = (selection.would_be if fitted else selection.with_leavers)(
-                rng
-            )
+            selection = self._selection(rows, charges, self.days[day], self._first_choices)
+            draw = selection.would_be if fitted else selection.with_leavers
+            who, preferences, budget = draw(rng)
         customers = drivers.customers(ids(day, len(who)), charges.take(who), preferences, budget)
         return customers, log.timing(rows[who], self.calendar) if log.timed else None
+
+    def _charges(self, rng: np.random.Generator, rows: Ints, period: Ints, odds: Floats) -> Charges:
+        """With a segment drawn by these odds, [charge, segment]."""
+        log = self.log
+        edges = np.cumsum(odds / odds.sum(axis=1, keepdims=True), axis=1)[:, :-1]
+        segment = (rng.random((len(rows), 1)) >= edges).sum(axis=1)
+        duration = periods_of(log.minutes[rows], self.calendar.period_minutes)
+        return Charges(segment, log.site[rows], period, log.energy[rows], duration)
+
+    def _selection(
+        self, rows: Ints, charges: Charges, day: Day, first_choices: list[Floats]
+    ) -> Selection:
+        periods, prices = self._seen_prices
+        period, (by_station, by_hour) = self.log.periods(rows, self.calendar), first_choices
+
+        def price(who: Ints, station: Ints, later: Ints) -> Floats:
+            return prices[station, np.searchsorted(periods[:-1], period[who, None] + later)]
+
+        def popularity(who: Ints, station: Ints, later: Ints) -> Floats:
+            return by_station[station] * by_hour[self._hour(rows[who, None], later)]
+
+        return Selection(self.drivers, charges, day, price, popularity)
 
     def _stands_for(self, rows: Ints) -> Floats:
         """About how many would-be drivers each charge does."""
@@ -198,22 +218,37 @@ class LoggedDemand(DailyDemand):
         prices[: len(self.log.sites)] = self.log.asked_at(seconds)
         return periods, prices
 
-    def _price(self, period: Ints, who: Ints, station: Ints, later: Ints) -> Floats:
-        periods, prices = self._seen_prices
-        return prices[station, np.searchsorted(periods[:-1], period[who, None] + later)]
-
     @cached_property
-    def _first_choices(self) -> tuple[Floats, Floats]:
-        """Would-be drivers by station, and by local hour."""
-        log, rows = self.log, self.rows_in_use
-        drivers, stations = self._stands_for(rows), len(self.drivers.layout.names)
-        by_hour = np.bincount(log.hour[rows].astype(int), drivers, 24)
-        return np.bincount(log.site[rows], drivers, stations), by_hour
+    def _first_choices(self) -> list[Floats]:
+        """Would-be drivers by station, and by local hour.
 
-    def _popularity(self, hour: Floats, who: Ints, station: Ints, later: Ints) -> Floats:
-        by_station, by_hour = self._first_choices
-        then = (hour[who, None] + later * self.calendar.period_minutes / 60) % 24
-        return by_station[station] * by_hour[then.astype(int) % 24]
+        Dear slots lost drivers to cheap ones, so a sample is traced back to its first choices,
+        again and again, each time by the figures of the last.
+        """
+        log, rows, rng = self.log, self.rows_in_use, np.random.default_rng(0)
+        sizes = len(self.drivers.layout.names), 24
+
+        def totals(rows: Ints, station: Ints, later: Ints | int, drivers: Floats) -> list[Floats]:
+            places = station, self._hour(rows, later)
+            return [np.bincount(at, drivers, n) + 1 for at, n in zip(places, sizes, strict=True)]
+
+        first_choices = logged = totals(rows, log.site[rows], 0, self._stands_for(rows))
+        prices = self._seen_prices[1][: len(log.sites)]
+        if self.drivers.family != "city" or (prices == prices[:1, :1]).all():
+            return logged
+        rows = rng.permutation(rows)[: max(_TRACED, 50 * len(log.sites))]
+        charges = self._charges(rng, rows, np.zeros_like(rows), self.paying(rows))
+        before = totals(rows, charges.station, 0, self._stands_for(rows))
+        for _ in range(_TRACINGS):
+            selection = self._selection(rows, charges, Day(0, np.zeros(1)), first_choices)
+            after = totals(rows, *selection.first_choices(rng))
+            first_choices = [x * a / b for x, a, b in zip(logged, after, before, strict=True)]
+        return first_choices
+
+    def _hour(self, rows: Ints, later: Ints | int) -> Ints:
+        """The local hour, so many periods after each charge."""
+        hour = self.log.hour[rows] + later * self.calendar.period_minutes / 60
+        return np.floor(hour).astype(int) % 24
 
     def _period_at(self, day: int, hour: Floats) -> Ints:
         """By the local clock, so that a day before a clock change forecasts one after it."""

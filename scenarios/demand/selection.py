@@ -70,6 +70,13 @@ class Selection:
         budget = self.drivers.budgets(self.charges.take(who), rng.random(len(who)))
         return who, found.preferences.take(who), budget
 
+    def first_choices(self, rng: np.random.Generator) -> tuple[Ints, Ints, Floats]:
+        """Each driver's station and period, and how many would-be drivers they stand for."""
+        found = self._explained(rng)
+        station, period, _ = found.preferences.lists
+        paying = self._share(np.arange(len(station)), found.cheapest)
+        return station[:, 0], period[:, 0], 1 / np.maximum(paying, LEAST_SHARE)
+
     def _explained(self, rng: np.random.Generator) -> Explanation:
         """Of several lists, and each rank on them, one by how likely it makes the charge."""
         logged = np.arange(len(self.charges.station))

@@ -86,7 +86,7 @@ def test_those_who_left_or_moved_come_back_when_prices_fall(tmp_path, fit):
 
     logged, truth = (counts(known.market(), each) for each in (EVENINGS, Tariff.flat(0.3)))
     assert (logged < truth * [0.9, 0.7, 0.5]).all()
-    assert counts(again.market(), Tariff.flat(0.3)) == pytest.approx(truth, rel=0.15)
+    assert counts(again.market(), Tariff.flat(0.3)) == pytest.approx(truth, rel=0.1)
     assert len(bought(again.market(), Tariff.flat(0.3))) == pytest.approx(truth[0], rel=0.03)
     assert len(bought(again.market(), EVENINGS)) == pytest.approx(len(log), rel=0.03)
 
@@ -153,7 +153,7 @@ def test_today_repeats_the_last_week_by_weekday(tmp_path):
 
 
 def test_power_is_drawn_in_the_charging_time_and_the_plug_held_for_the_stay(tmp_path):
-    timing = march(tmp_path, "", ",charging_minutes", (20,)).market().timing
+    timing = march(tmp_path, "", ",Charging time (min)", (20,)).market().timing
     assert set(zip(timing.offset, timing.charge_minutes, timing.stay_minutes, strict=True)) == {
         (10, 20, 50)
     }
