@@ -7,8 +7,9 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from agents.policies.view import DemandResponse
-from agents.pricing.core.arrays import Floats
+from agents.pricing.core.arrays import Bools, Floats, Ints
 from agents.pricing.core.network import Network
+from agents.pricing.core.peaks import PeakCharge
 from agents.pricing.verify import within_limits
 
 RELAXED = "Bookings already broke a limit, so the plan only kept the breach from growing."
@@ -86,3 +87,15 @@ def best_over_events(
         if value > most:
             most, best, kept = value, outcome, others
     return best, kept
+
+
+def disjoint_layers(charges: Sequence[PeakCharge], stations: int) -> list[Ints]:
+    """Sets of charges that share no station, so that one rollout serves all in a set."""
+    layers: list[tuple[list[int], Bools]] = []
+    for c, charge in enumerate(charges):
+        layer = next((each for each in layers if not each[1][charge.stations].any()), None)
+        if layer is None:
+            layers.append(layer := ([], np.zeros(stations, bool)))
+        layer[0].append(c)
+        layer[1][charge.stations] = True
+    return [np.array(members) for members, _ in layers]

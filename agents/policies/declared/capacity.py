@@ -11,7 +11,6 @@ from agents.pricing.core.network import Network
 from agents.pricing.core.peaks import PeakCharge, PeakTable
 
 MOST_BATCHES = 32  # a larger station's plugs are valued several at a time
-PEAK = 1.0
 LEVELS = 20  # at which a peak's later earnings are known
 _NEVER = np.zeros(0, np.int64)
 
@@ -81,7 +80,7 @@ class Groups:
         covers = np.zeros((count, network.periods), bool)
         covers[table.row_charge, table.row_period] = True
         charges, covers, group = np.zeros(count, CHARGE), covers[order], table.group[order]
-        charges["group"], charges["price"] = group, PEAK * table.price[order] / hours
+        charges["group"], charges["price"] = group, table.price[order] / hours
         charges["later_step"] = later.step[order] * hours
         reached = (base[group] * covers).max(axis=1, initial=0)
         charges["floor"] = charges["level"] = np.maximum(table.paid[order] * hours, reached)

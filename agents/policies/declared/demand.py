@@ -1,5 +1,7 @@
 """Customers as the provider values them: by the most that they would pay at each listed slot."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,9 +13,10 @@ from agents.pricing.core.arrays import Bools, Floats, Ints, starts_of
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 
-BILL = 1.0
-TASTE = 0.07  # of the menu's range
-TRUST = 0.8  # the weight of several samples together: shared prices never collect every budget
+TASTE = 0.05  # of the menu's range
+# Several samples together weigh TRUST - SPREAD / sqrt(1 + customers in a period). Shared prices
+# never collect every budget, and customers even out chance among slots that are valued one by one.
+TRUST, SPREAD = 0.87, 0.35
 
 
 def dearest_prices(network: Network, customers: Customers) -> Ints:
@@ -31,7 +34,6 @@ def demand_of(
     customers: Customers,
     price: Ints,
     now: int,
-    weight: float,
     rng: np.random.Generator,
 ) -> tuple[Demand, Bools]:
     """Those who can afford a `price` [entry], and which they are. Their period 0 is `now`."""
@@ -40,7 +42,7 @@ def demand_of(
     entries, energy = np.empty(len(usable), ENTRY), customers.energy[owner]
     entries["station"] = customers.list_station[usable]
     entries["period"] = period = customers.list_period[usable] + now
-    entries["bill"] = menu[price[usable]] * energy * (BILL if weight < 1 else 1)
+    entries["bill"] = menu[price[usable]] * energy
     spread = TASTE * max(menu[-1] - menu[0], 0.1 * abs(menu[-1]))
     entries["taste"] = spread * energy * rng.standard_normal(len(usable))
 
@@ -48,7 +50,7 @@ def demand_of(
     buys = lengths > 0
     bounds, duration = starts_of(lengths[buys]), customers.duration[buys]
     buyers = np.empty(len(duration), CUSTOMER)
-    buyers["first"], buyers["last"], buyers["weight"] = bounds[:-1], bounds[1:], weight
+    buyers["first"], buyers["last"], buyers["weight"] = bounds[:-1], bounds[1:], 1.0
     buyers["duration"], buyers["draw"] = duration, customers.energy[buys] / duration
     buyers["start"] = np.minimum.reduceat(period, bounds[:-1])
     buyers["end"] = np.maximum.reduceat(period, bounds[:-1]) + duration
@@ -57,7 +59,10 @@ def demand_of(
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Samples of the forecast together, in order of arrival, each at a part of the weight."""
+    """Samples of the forecast together, in order of arrival, each at a part of the weight.
+
+    Samples that are all alike are one, which is then taken for certain.
+    """
 
     demand: Demand
     sample: Ints  # [customer]
@@ -72,22 +77,22 @@ class Pool:
     @classmethod
     def of(cls, view: View, samples: int, periods: int, rng: np.random.Generator) -> Self:
         """Those who arrive within this many periods."""
-        network, weight = view.network, TRUST / samples if samples > 1 else 1.0
-        parts, turns, numbers = [], [], []
-        for sample in range(samples):
-            for customers, price, late in _sources(view, sample, periods):
-                part, buys = demand_of(network, customers, price, view.period, weight, rng)
-                parts.append(part)
-                turns.append((2 * (customers.arrival[buys] + view.period) + late).astype(np.int32))
-                numbers.append(np.full(len(turns[-1]), sample, np.int16))
+        drawn = [_sample(view, sample, periods, rng) for sample in range(samples)]
+        if all(_are_alike(drawn[0], other) for other in drawn[1:]):
+            drawn, samples = drawn[:1], 1
+        parts, turns = zip(*(part for sample in drawn for part in sample), strict=True)
+        sizes = [sum(len(turn) for _, turn in sample) for sample in drawn]
         turn = np.concatenate(turns)
         order = np.argsort(turn, kind="stable")
         demand = _joined(parts, order)
+        crowd = len(turn) / samples / max(len(np.flatnonzero(np.diff(turn[order] // 2))), 1)
+        weight = (TRUST - SPREAD / math.sqrt(1 + crowd)) / samples if samples > 1 else 1.0
+        demand.customers["weight"] = weight
         draws, durations = demand.customers["draw"], demand.customers["duration"]
         draw = float(draws @ durations / durations.sum()) if len(draws) else 0.0
         return cls(
             demand,
-            np.concatenate(numbers)[order],
+            np.repeat(np.arange(samples, dtype=np.int16), sizes)[order],
             turn[order],
             samples,
             view.period + periods,
@@ -100,8 +105,27 @@ class Pool:
     def coming(self, view: View) -> Demand:
         """Those who come in view after this period's bookings."""
         turns = 2 * view.period + 1, 2 * (view.period + view.network.periods)
-        first, last = self.turn.searchsorted(np.array(turns, self.turn.dtype))
+        first, last = self.turn.searchsorted(turns)
         return Demand(self.demand.customers[first:last], self.demand.entries)
+
+
+def _sample(
+    view: View, sample: int, periods: int, rng: np.random.Generator
+) -> list[tuple[Demand, Ints]]:
+    """Its bookers and its walk-ins, each with their turns."""
+    parts = []
+    for customers, price, walks_in in _sources(view, sample, periods):
+        part, buys = demand_of(view.network, customers, price, view.period, rng)
+        parts.append((part, 2 * (customers.arrival[buys] + view.period) + walks_in))
+    return parts
+
+
+def _are_alike(one: list[tuple[Demand, Ints]], other: list[tuple[Demand, Ints]]) -> bool:
+    return all(
+        np.array_equal(part.entries[field], twin.entries[field])
+        for (part, _), (twin, _) in zip(one, other, strict=True)
+        for field in ("period", "station", "bill")
+    )
 
 
 def _sources(view: View, sample: int, periods: int) -> list[tuple[Customers, Ints, int]]:
@@ -125,8 +149,9 @@ def energy_sold(dearest: Ints, energy: Floats, prices: int) -> Floats:
     return np.bincount(dearest + 1, energy, prices + 1)[:0:-1].cumsum()[::-1]
 
 
-def _joined(parts: list[Demand], order: Ints) -> Demand:
-    for part, offset in zip(parts, starts_of(np.array([len(p.entries) for p in parts]))):
+def _joined(parts: Sequence[Demand], order: Ints) -> Demand:
+    offsets = starts_of(np.array([len(part.entries) for part in parts]))
+    for part, offset in zip(parts, offsets[:-1], strict=True):
         part.customers["first"] += offset
         part.customers["last"] += offset
     customers = np.concatenate([part.customers for part in parts])

@@ -19,7 +19,7 @@ def phases_of(problem: Problem, customers: Ints) -> list[Phase] | None:
     pairs = len(customers) // (2 * DISTRICT_CUSTOMERS)
     if not pairs:
         return None
-    districts = min(2 << (pairs.bit_length() - 1) // 2, MOST_DISTRICTS)
+    districts = min(1 << pairs.bit_length(), MOST_DISTRICTS)
     low, high = (edge[customers] for edge in _reach(problem))
     order = np.argsort(low, kind="stable")
     customers, low, high = customers[order], low[order], high[order]

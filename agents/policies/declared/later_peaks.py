@@ -5,22 +5,30 @@ days are taken to have today's plugs, costs, sun and limits.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from agents.policies.declared.capacity import LEVELS, Groups, Later
 from agents.policies.declared.demand import Pool
 from agents.policies.declared.valuation import Valuation
+from agents.policies.limits import disjoint_layers
 from agents.policies.view import View
-from agents.pricing.core.arrays import Floats, Ints
+from agents.pricing.core.arrays import Floats
 from agents.pricing.core.network import Network
 from agents.pricing.core.peaks import PeakCharge
 
-SAMPLES = 4
+SAMPLES = 3
 BATTERY_HOURS = 3.0  # for how long a battery is assumed to have to hold a peak down
 LEAST_SHARE = 0.05  # of a price, so that load above the planned peak is never free
 
-_Key = tuple[str, str, int, bytes]
+_Key = tuple[str, str, int, bytes]  # meter, name, last period and stations
+
+
+class _Earnings(NamedTuple):
+    step: float  # kW between levels
+    since: int  # the run's period
+    rest: Floats  # [level, period from `since`], earned from then on
 
 
 class LaterPeaks:
@@ -29,12 +37,10 @@ class LaterPeaks:
     def __init__(self, samples: int = SAMPLES, earned: float = 1.0) -> None:
         """`earned` is the part that a policy collects of what knowing each budget would earn."""
         self._samples, self._earned = samples, earned
-        # By charge: the kW between levels, and [level, period from `_since`] the earnings from then.
-        self._known: dict[_Key, tuple[float, Floats]] = {}
-        self._since = 0
+        self._known: dict[_Key, _Earnings] = {}
 
     def weigh(self, view: View) -> tuple[list[PeakCharge], Later]:
-        """The view's charges, each `paid` up to the peak that later periods justify on their own."""
+        """The view's charges, each `paid` up to the peak that later periods justify alone."""
         charges, later = list(view.peak_charges), Later.nothing(len(view.peak_charges))
         keys = {
             c: (charge.meter, charge.name, int(periods[-1]), charge.stations.tobytes())
@@ -42,11 +48,12 @@ class LaterPeaks:
             if charge.price and len(periods)
         }
         if any(key not in self._known for key in keys.values()):
-            found = self._roll_out(view, list(keys))
-            self._known, self._since = dict(zip(keys.values(), found, strict=True)), view.period
-        beyond = view.period + view.network.periods - self._since
+            found = zip(keys.values(), self._roll_out(view, list(keys)), strict=True)
+            lasting = {key: known for key, known in self._known.items() if key[2] > view.period}
+            self._known = lasting | dict(found)
         for c, key in keys.items():
-            step, earnings = self._known[key]
+            step, since, earnings = self._known[key]
+            beyond = view.period + view.network.periods - since
             later.step[c], later.earnings[c] = step, earnings[:, beyond]
             justified = _best_level(charges[c].price, step, later.earnings[c])
             if justified > charges[c].paid:
@@ -57,7 +64,7 @@ class LaterPeaks:
         """The view's charges as a plan for the view alone should weigh them."""
         return net_charges(*self.weigh(view))
 
-    def _roll_out(self, view: View, numbers: list[int]) -> list[tuple[float, Floats]]:
+    def _roll_out(self, view: View, numbers: list[int]) -> list[_Earnings]:
         ends = [int(view.later_periods[c][-1]) + 1 - view.period for c in numbers]
         charges = [
             replace(charge, periods=np.append(charge.periods, view.later_periods[c] - view.period))
@@ -70,7 +77,7 @@ class LaterPeaks:
         level = np.full(len(charges), np.inf)
         step = np.maximum(days.highest(), 1e-9) / (LEVELS - 1)
         earnings: list[Floats] = [np.zeros(0)] * len(charges)
-        layers = _layers(charges, len(view.network.stations))
+        layers = disjoint_layers(charges, len(view.network.stations))
         # What one charge is worth depends on the caps that the others set.
         for layer in layers * min(len(layers), 2):
             margins = []
@@ -82,7 +89,7 @@ class LaterPeaks:
                 earnings[c] = np.maximum.accumulate(rest, axis=0)
                 best = _best_level(charges[c].price, step[c], earnings[c][:, 0])
                 level[c] = max(best, charges[c].paid)
-        return list(zip(step.tolist(), earnings, strict=True))
+        return [_Earnings(kw, view.period, rest) for kw, rest in zip(step, earnings, strict=True)]
 
 
 def net_charges(charges: list[PeakCharge], later: Later) -> list[PeakCharge]:
@@ -101,7 +108,7 @@ def _best_level(price: float, step: float, earnings: Floats) -> float:
 
 
 class _Days:
-    """The rest of the charges' periods. The dearest customers book first, as prices would have it."""
+    """The charges' periods after today. The dearest customers book first, as prices arrange."""
 
     def __init__(self, network: Network, charges: list[PeakCharge], pool: Pool, now: int) -> None:
         self._network, self._pool, self._groups = network, pool, Groups(network, charges)
@@ -115,6 +122,7 @@ class _Days:
         order = np.argsort(
             customers["draw"] * customers["duration"] / (bill + 1e-12), kind="stable"
         )
+        order = order[customers["end"][order] > now + _day(network)]
         self._orders = [order[pool.sample[order] == sample] for sample in range(pool.samples)]
 
     def highest(self) -> Floats:
@@ -141,22 +149,13 @@ class _Days:
         return self._groups.total(profit) * self._pool.weight
 
 
-def _layers(charges: list[PeakCharge], stations: int) -> list[Ints]:
-    """Sets of charges that share no station, so that one rollout serves all in a set."""
-    layers: list[tuple[list[int], np.ndarray]] = []
-    for c, charge in enumerate(charges):
-        layer = next((each for each in layers if not each[1][charge.stations].any()), None)
-        if layer is None:
-            layers.append(layer := ([], np.zeros(stations, bool)))
-        layer[0].append(c)
-        layer[1][charge.stations] = True
-    return [np.array(members) for members, _ in layers]
+def _day(network: Network) -> int:
+    return min(max(round(24 / network.period_hours), 1), network.periods)
 
 
 def _repeated(network: Network, periods: int) -> Network:
     """Its first day over and over, with every plug free."""
-    day = min(max(round(24 / network.period_hours), 1), network.periods)
-    like, supply = np.arange(periods) % day, network.supply
+    like, supply = np.arange(periods) % _day(network), network.supply
     by_period = ("solar", "station_limit", "grid_limit", "background")
     return replace(
         network,

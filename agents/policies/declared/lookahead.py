@@ -27,7 +27,7 @@ POOLED_CUSTOMERS = 200_000  # in view; a large market averages out within fewer 
 FIRST_ROUNDS = 10
 ROUNDS_AN_HOUR = 1
 FEWEST_SAMPLES = 2
-HOPED_LOAD_SHARE = 0.5  # batteries are planned for demand at this share of the load's duals
+HOPED_LOAD_SHARE = 0.25  # batteries are planned for demand at this share of the load's duals
 
 
 class Lookahead:
@@ -56,6 +56,13 @@ class Lookahead:
             samples = max(samples, FEWEST_SAMPLES)
         return min(samples, view.forecast_size or samples)
 
+    def later_peaks(self, view: View) -> LaterPeaks:
+        if self._later is None:
+            self._later = LaterPeaks(
+                min(self.pool(view).samples, round(self._care * LATER_SAMPLES) or 1)
+            )
+        return self._later
+
     def rounds(self, view: View, valuation: Valuation) -> int:
         rounds: float = FIRST_ROUNDS
         if valuation.is_warm and self.valuation is not None:
@@ -65,9 +72,7 @@ class Lookahead:
 
     def decide(self, view: View, network: Network) -> tuple["Outlook", Sequence[DemandResponse]]:
         """The outlook under the events that are worth keeping, and those events."""
-        pool = self.pool(view)
-        self._later = self._later or LaterPeaks(min(pool.samples, LATER_SAMPLES))
-        charges, later = self._later.weigh(view)
+        charges, later = self.later_peaks(view).weigh(view)
         priced = [c for c, charge in enumerate(charges) if charge.price]
         peaks = [charges[c] for c in priced], Later(later.step[priced], later.earnings[priced])
         outlook, kept = best_over_events(
@@ -103,7 +108,7 @@ class Outlook:
         self.network, self.charges, self._later = network, charges, later
         self._booked, self._pool = view.booked_energy, lookahead.pool(view)
         prices = dearest_prices(network, view.arrivals)
-        self._present, _ = demand_of(network, view.arrivals, prices, view.period, 1, lookahead.rng)
+        self._present, _ = demand_of(network, view.arrivals, prices, view.period, lookahead.rng)
         self._coming, self.groups = self._pool.coming(view), Groups(network, charges)
         draws = self._present.customers["draw"]
         self.draw = self._pool.draw or float(draws.max(initial=0)) or 1.0

@@ -21,7 +21,7 @@ class IdlePrices:
 
     def meet(self, network: Network, customers: Customers) -> None:
         """Those who book stand for walk-ins, unless these have a forecast of their own."""
-        if not self._knows_walk_ins:
+        if len(customers) and not self._knows_walk_ins:
             first = customers.list_rank == 0
             energy = customers.energy[customers.list_owner[first]]
             dearest = dearest_prices(network, customers)[first]
@@ -51,12 +51,13 @@ def posting_of(
     view: View, idle: IdlePrices, problem: Problem, plan: Plan, present: Ints, now: int
 ) -> Posting:
     """`present` are the problem's customers who arrive now, which is its period `now`."""
-    network, customers, menu = view.network, problem.customers, np.append(view.network.menu, np.nan)
-    board = np.broadcast_to(idle.board(view), (len(network.stations), view.horizon))
+    network, customers = view.network, problem.customers
+    board = np.broadcast_to(idle.board(view), (len(network.stations), view.horizon)).copy()
     _, entries = spread(customers.list_start[present], customers.list_length[present])
-    slots = customers.list_station[entries], customers.list_period[entries] - now
-    prices = menu[board]
-    prices[slots] = menu[_opened(problem, plan, entries, board[slots])]
+    if len(entries):
+        slots = customers.list_station[entries], customers.list_period[entries] - now
+        board[slots] = _opened(problem, plan, entries, board[slots])
+    prices = np.append(network.menu, np.nan)[board]
     if network.closure:  # a slot that is full now keeps its price, for those who will queue
         prices[:, 1:][network.spots[:, 1 : view.horizon] <= 0] = np.nan
     suggestions = plan.choice[present]

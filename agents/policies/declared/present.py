@@ -14,11 +14,11 @@ from agents.pricing.core.arrays import Floats, Ints, starts_of
 from agents.pricing.core.problem import CLOSED, Plan, Problem
 from agents.pricing.core.threads import in_threads
 
-SWEEPS = 80  # at effort 1
+SWEEPS = 50  # at effort 1
 MOST_VISITS = 8  # moves at one customer in a sweep
 STAGES = 6  # of a large problem's schedule, between which its districts learn of each other
 # In typical margins of a sale, from the first sweep to the last.
-TEMPERATURES, WALLS = (0.15, 0.015), (0.5, 5.0)
+TEMPERATURES, WALLS = (0.2, 0.025), (0.35, 2.0)
 FIRM_WALL = 1e6
 
 

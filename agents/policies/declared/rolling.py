@@ -4,6 +4,8 @@ Both solve it for the customers present. `dpev` adds to its costs what the plugs
 worth to the customers whom the forecast still expects.
 """
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -17,12 +19,15 @@ from agents.policies.declared.warm_up import warm_up
 from agents.policies.limits import best_over_events, keepable
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import Posting, View
+from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
+from agents.pricing.core.peaks import PeakCharge
 from agents.pricing.core.problem import Plan, Problem
 from agents.pricing.methods import method_name, prepare, solve_problem
 from agents.pricing.solution import Solution
 
 EFFORT = 0.12  # of a single solve's, since a plan is made again in every period
+FEW_CUSTOMERS = 40
 NO_FORECAST = "There is no forecast, so prices were set for the customers present only."
 ONLY_DECLARED = "This policy cannot work under posted information, so it used declared."
 
@@ -48,10 +53,13 @@ class RollingPolicy:
         if self._settings.information == "posted":
             notes += (ONLY_DECLARED,)
         self._idle.meet(network, view.arrivals)
-        if self._looks_ahead and (view.forecast_size or view.walk_in_forecast):
+        if not self._looks_ahead:
+            posting = self._as_certain(view, network, view.arrivals, view.peak_charges)
+        elif view.forecast_size or view.walk_in_forecast:
             posting = self._with_forecast(view, network)
-        else:
-            posting = self._without_forecast(view, network)
+        else:  # the periods beyond the view are taken to be like those in it
+            charges = [replace(each, price=each.price * each.share) for each in view.peak_charges]
+            posting = self._as_certain(view, network, view.arrivals, charges)
         return replace(posting, notes=notes + posting.notes)
 
     def _with_forecast(self, view: View, network: Network) -> Posting:
@@ -63,6 +71,12 @@ class RollingPolicy:
         if not (has_choices or view.events):
             nothing = Plan(problem.list_offer, np.full(len(view.arrivals), -1))
             return self._posting(view, problem, nothing)
+        if self._is_small_and_certain(view):
+            coming = view.forecast(0)
+            everyone = Customers.join([view.arrivals, coming.take(coming.arrival > 0)])
+            with suppress(NoSolutionError):  # without closure, a forecast may not fit at any price
+                charges = self._lookahead.later_peaks(view).charges(view)
+                return self._as_certain(view, network, everyone, charges)
         outlook, kept = self._lookahead.decide(view, network)
         problem = replace(problem, network=outlook.network)
         plan, notes = self._priced(view, problem, outlook)
@@ -71,6 +85,14 @@ class RollingPolicy:
         caps[[c for c, charge in enumerate(view.peak_charges) if charge.price]] = rest.peaks
         posting = self._posting(view, problem, replace(plan, dispatch=rest.dispatch))
         return replace(posting, keep_events=kept, peak_caps=caps, notes=notes)
+
+    def _is_small_and_certain(self, view: View) -> bool:
+        """Worths that are found one resource at a time are too coarse for a handful of cars."""
+        assert view.arrivals is not None
+        pool = self._lookahead.pool(view)
+        if pool.samples > 1 or view.walk_in_forecast:
+            return False
+        return len(view.arrivals) + len(pool.coming(view).customers) <= FEW_CUSTOMERS
 
     def _priced(
         self, view: View, problem: Problem, outlook: Outlook
@@ -90,15 +112,19 @@ class RollingPolicy:
             raise _no_prices(view)
         return plans[0], solution.notes
 
-    def _without_forecast(self, view: View, network: Network) -> Posting:
-        arrivals, charges = view.arrivals, view.peak_charges
-        assert arrivals is not None
-        if self._looks_ahead:  # the periods beyond the view are taken to be like those in it
-            charges = tuple(replace(each, price=each.price * each.share) for each in charges)
+    def _as_certain(
+        self, view: View, network: Network, customers: Customers, charges: Sequence[PeakCharge]
+    ) -> Posting:
+        """DPEV_k as if just these customers came, with prices for each period of arrival."""
 
         def solve(limited: Network) -> Solution:
-            booked = view.booked_energy
-            problem = Problem.build(limited, arrivals, booked_energy=booked, peak_charges=charges)
+            problem = Problem.build(
+                limited,
+                customers,
+                audience=customers.arrival,
+                booked_energy=view.booked_energy,
+                peak_charges=charges,
+            )
             return self._solve(view, problem, None)
 
         solution, kept = best_over_events(network, view.booked_energy, view.events, solve)
@@ -128,7 +154,8 @@ class RollingPolicy:
         return self._seed * 1_000_003 + view.period
 
     def _posting(self, view: View, problem: Problem, plan: Plan) -> Posting:
-        return posting_of(view, self._idle, problem, plan, np.arange(len(problem.customers)), 0)
+        present = np.flatnonzero(problem.customers.arrival <= 0)
+        return posting_of(view, self._idle, problem, plan, present, 0)
 
 
 def _no_prices(view: View) -> NoSolutionError:

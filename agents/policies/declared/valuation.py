@@ -16,9 +16,6 @@ from agents.pricing.core.threads import in_threads
 CELLS = 24  # steps of room in the worth of a period's load
 MOST_WHOLE_CELLS = 64  # where all draw alike, a step is one customer up to this many
 RATE = 0.5  # how far a round moves the duals; neighbours that move at once would overshoot
-OVERLAP = 0.5
-TRUSTS = (1.0, 1.0)
-HOLDING = 0.0
 THREADED_CUSTOMERS = 20_000
 
 
@@ -92,17 +89,11 @@ class Valuation:
         ranges: list[tuple[int, int]],
         threads: int,
     ) -> None:
-        state, overlap = (self.capacity, self.duals, worths), 2 * OVERLAP / pool.duration
-
-        trust = (
-            TRUSTS if len(demand.customers) and demand.customers["weight"][0] < 1 else (1.0, 1.0)
-        )
+        state, overlap = (self.capacity, self.duals, worths), 1 / pool.duration
 
         def add(periods: tuple[int, int]) -> None:
             scratch = np.empty(MOST_OPTIONS + 1, OPTION), np.empty(worths.loads.shape[2])
-            add_customers(
-                *state, demand, self.now, periods, (min(overlap, 1.0), *trust, HOLDING), *scratch
-            )
+            add_customers(*state, demand, self.now, periods, overlap, *scratch)
 
         in_threads(add, ranges, threads)
 
@@ -124,7 +115,7 @@ class Valuation:
         return totals
 
     def wanted(self, demand: Demand, weight: float, load_share: float) -> Floats:
-        """[station, period]: the energy sold if load had no cap, and cost this share of its duals."""
+        """[station, period]: energy sold if load had no cap, and cost this share of its duals."""
         room = np.full(self.capacity.loads.shape, np.inf)
         return self.booked([(demand, None, weight)], room, load_share).drawn
 

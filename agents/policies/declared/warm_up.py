@@ -18,7 +18,7 @@ def warm_up() -> None:
     one, first = np.ones(1), np.zeros(1, np.int64)
     network = Network(("s",), first[None] + 1, one, 0 * one, first, Supply.grid_only(1, 1))
     customers = Customers.from_records([{"budget": 1, "choices": [["s", 0]]}], network.stations)
-    demand, _ = demand_of(network, customers, first, 0, 1.0, np.random.default_rng(0))
+    demand, _ = demand_of(network, customers, first, 0, np.random.default_rng(0))
     pool = Pool(demand, first, first, samples=1, end=1, weight=1.0, draw=1.0, duration=1.0, grain=0)
     valuation = Valuation(Groups(network, ()).capacity(0 * one[None], Later.nothing(0)), 0)
     valuation.improve(pool, demand, demand, 1.0, 1, 1)

@@ -91,12 +91,10 @@ def room_under(load: Any, cap: float) -> float:
 
 
 @inlined
-def surplus_of(
-    sums: Floats, u: Any, entry: Any, now: int, holding: float, load_share: float
-) -> float:
+def surplus_of(sums: Floats, u: Any, entry: Any, now: int, load_share: float) -> float:
     """An entry's bill less its energy and duals, for the part in view; -inf without a plug.
 
-    `holding` goes from 0 for the high duals to 1 for the low ones.
+    The surer a customer is to come, the more the duals already count them, so the lower they pay.
     """
     start = entry.period - now
     end = min(start + u.duration, sums.shape[1] - 1)
@@ -105,12 +103,12 @@ def surplus_of(
     before, after = sums[entry.station, start], sums[entry.station, end]
     if after[FULL] > before[FULL]:
         return -np.inf
-    plugs = between_duals(after, PLUG, holding) - between_duals(before, PLUG, holding)
-    load = between_duals(after, LOAD_DUAL, holding) - between_duals(before, LOAD_DUAL, holding)
+    plugs = between_duals(after, PLUG, u.weight) - between_duals(before, PLUG, u.weight)
+    load = between_duals(after, LOAD_DUAL, u.weight) - between_duals(before, LOAD_DUAL, u.weight)
     bill = entry.bill if end - start == u.duration else entry.bill * (end - start) / u.duration
     return bill - plugs - u.draw * (after[COST] - before[COST] + load_share * load)
 
 
 @inlined
-def between_duals(duals: Any, column: int, holding: float) -> float:
-    return duals[column + HIGH] + holding * (duals[column + LOW] - duals[column + HIGH])
+def between_duals(duals: Any, column: int, lowness: float) -> float:
+    return duals[column + HIGH] + lowness * (duals[column + LOW] - duals[column + HIGH])

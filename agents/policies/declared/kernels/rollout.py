@@ -38,7 +38,7 @@ def book(
         best, most = -1, 0.0
         for listed in range(u.first, u.last):
             entry = demand.entries[listed]
-            surplus = surplus_of(duals.sums, u, entry, now, u.weight, load_share)
+            surplus = surplus_of(duals.sums, u, entry, now, load_share)
             is_better = surplus > 0 and (best < 0 or surplus + entry.taste > most)
             if is_better and _fits(capacity, u, entry, now, weight, room, left):
                 best, most = listed, surplus + entry.taste

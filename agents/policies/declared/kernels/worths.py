@@ -23,7 +23,7 @@ from agents.policies.declared.kernels.layout import (
 from agents.pricing.core.arrays import Floats
 from agents.pricing.core.compiled import compiled, inlined
 
-OPTION = record(f8="surplus taste holding", i4="station start end")
+OPTION = record(f8="surplus taste", i4="station start end")
 MOST_OPTIONS = 4  # of a customer's list; worse ones say little about any resource
 
 
@@ -35,7 +35,7 @@ def add_customers(
     demand: Demand,
     now: int,
     periods: tuple[int, int],
-    tuning: tuple[float, float, float, float],
+    overlap: float,
     options: Any,
     scratch: Floats,
 ) -> None:
@@ -45,46 +45,41 @@ def add_customers(
     period displaces all of it, so each plug gets `overlap` of the other periods' shares too.
     """
     begin, end = periods
-    overlap, plug_trust, load_trust, holding = tuning
     for index in range(len(demand.customers) - 1, -1, -1):
         u = demand.customers[index]
         if u.end - now <= begin or u.start - now >= end:
             continue
-        count = _rank_options(duals, demand, u, now, options, max(holding, u.weight))
+        count = _rank_options(duals, demand, u, now, options)
         for place in range(count):
             option = options[place]
             share, station = 1 / (option.end - option.start), option.station
             for t in range(max(option.start, begin), min(option.end, end)):
                 rival = _best_without(capacity, options, count, place, t, -1)
-                gain = between_duals(duals.plugs[station, t], 0, option.holding)
+                gain = between_duals(duals.plugs[station, t], 0, u.weight)
                 gain += (share + overlap * (1 - share)) * (option.surplus - rival)
                 if gain > 0:
                     slot = capacity.slots[station, t]
-                    _add_to_plugs(worths.plugs[station, t], slot, gain, u.weight * plug_trust)
+                    _add_to_plugs(worths.plugs[station, t], slot, gain, u.weight)
                 for member in groups_of(capacity, station):
                     g = capacity.membership[member]
                     load = capacity.loads[g, t]
                     rival = _best_without(capacity, options, count, place, t, g)
-                    gain = u.draw * between_duals(duals.loads[g, t], 0, option.holding)
+                    gain = u.draw * between_duals(duals.loads[g, t], 0, u.weight)
                     gain += share * (option.surplus - rival)
                     if gain > 0:
                         load.wanted += u.weight * u.draw
                         load.variance += u.weight * (1 - u.weight) * u.draw**2
                         load.largest = max(load.largest, u.draw)
-                        _add_to_load(
-                            worths.loads[g, t], capacity.groups[g], gain, u, scratch, load_trust
-                        )
+                        _add_to_load(worths.loads[g, t], capacity.groups[g], gain, u, scratch)
 
 
 @inlined
-def _rank_options(
-    duals: Duals, demand: Demand, u: Any, now: int, options: Any, holding: float
-) -> int:
+def _rank_options(duals: Duals, demand: Demand, u: Any, now: int, options: Any) -> int:
     """Fill in a customer's best entries, best first, and return their number."""
     count = 0
     for index in range(u.first, u.last):
         entry = demand.entries[index]
-        surplus = surplus_of(duals.sums, u, entry, now, holding, 1.0)
+        surplus = surplus_of(duals.sums, u, entry, now, 1.0)
         if surplus == -np.inf:
             continue
         place = count
@@ -97,7 +92,6 @@ def _rank_options(
         option.surplus, option.taste, option.station = surplus, entry.taste, entry.station
         option.start = entry.period - now
         option.end = min(option.start + u.duration, duals.sums.shape[1] - 1)
-        option.holding = holding
         count = min(count + 1, MOST_OPTIONS)
     return count
 
@@ -149,14 +143,12 @@ def _add_to_plugs(worth: Floats, slot: Any, gain: float, weight: float) -> None:
 
 
 @inlined
-def _add_to_load(
-    worth: Floats, group: Any, gain: float, u: Any, scratch: Floats, trust: float
-) -> None:
+def _add_to_load(worth: Floats, group: Any, gain: float, u: Any, scratch: Floats) -> None:
     """With some room, the customer is served if they gain more than what they take is worth."""
     size = max(u.draw / group.cell, 2 * SLACK)
     if size > group.cells + SLACK:
         return
-    whole, chance = int(math.ceil(size - SLACK)), u.weight * trust
+    whole, chance = int(math.ceil(size - SLACK)), u.weight
     short = whole - size
     # Slices from 0 let the compiler use vector instructions.
     fitting, lower, upper = worth[whole : group.cells + 1], worth[:], worth[1:]
