@@ -1,21 +1,26 @@
-"""A comparison that version 1 of the sweep format holds. Every later version must open it."""
+"""A comparison in each version of the sweep format. Every later version must open them."""
 
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from scenarios import load_sweep
+from scenarios import compare, load_sweep
 from simulator.report import run_report
 
-SAMPLE = Path(__file__).with_name("sweep-1")
+HERE = Path(__file__).parent
+SAMPLES = pytest.mark.parametrize(
+    ("folder", "rival"), [("sweep-1", "static"), ("sweep-2", "myopic")]
+)
 
 
-def test_the_sample_opens_whole(tmp_path):
-    result = load_sweep(SAMPLE)
-    assert result.runs["policy"].tolist() == ["static", "flat"]
+@SAMPLES
+def test_a_sample_opens_whole(tmp_path, folder, rival):
+    result = load_sweep(HERE / folder)
+    assert result.runs["policy"].tolist() == [rival, "flat"]
     for name in ("means", "differences"):
-        saved = pd.read_csv(SAMPLE / f"{name}.csv")
+        saved = pd.read_csv(HERE / folder / f"{name}.csv")
         assert getattr(result, name)["objective"].tolist() == pytest.approx(
             list(saved["objective"])
         )
@@ -28,3 +33,11 @@ def test_the_sample_opens_whole(tmp_path):
         assert "Where customers went" in run_report(run)
     result.save(tmp_path)
     assert load_sweep(tmp_path).summary == result.summary
+
+
+@SAMPLES
+def test_a_sample_can_be_run_again_in_its_folder(tmp_path, folder, rival):
+    out = shutil.copytree(HERE / folder, tmp_path / "out")
+    result = compare("lost-customer", [rival], seeds=1, scheduler="synchronous", out=out)
+    assert load_sweep(out).summary == result.summary
+    assert {path.name for path in out.iterdir()} == {"runs", "sweep.json", *result.OUTPUTS}

@@ -159,12 +159,13 @@ class Folder(Store):
 
     def _make_room(self, wanted: list[str]) -> None:
         """Remove the last outputs. One that was edited since is kept, under another name."""
+        ours: dict[str, Any]
         if not os.path.lexists(self.index_path):
             ours, wanted = {}, [*wanted, "runs"]
         elif (index := self._index_if_whole()) is None:
             ours = dict.fromkeys(wanted, "unknown")
         else:
-            ours = index.get("outputs") if "outputs" in index else self._version_1_outputs(index)
+            ours = index["outputs"] if "outputs" in index else self._version_1_outputs(index)
         for path in (self.path / name for name in wanted):
             if os.path.lexists(path) and not (path.name in ours and path.is_file()):
                 raise self._foreign(path)

@@ -14,7 +14,6 @@ from scenarios.experiments.execution.worker import Job, Result
 from scenarios.experiments.study.design import Design
 from scenarios.experiments.study.jobs import PeakSolves, Row, Solve
 from scenarios.experiments.study.results import Study
-from simulator.results.csv_text import to_csv
 
 _TABLES = ("methods", "large", "peak", "method_runs", "peak_runs")
 _OUTPUTS = ("study.json", "study.md", *(f"{name}.csv" for name in _TABLES))
@@ -103,7 +102,8 @@ def _take_over(store: Folder, code: str) -> list[str]:
 def _outputs(study: Study) -> dict[str, str]:
     summary = study.summary
     tables = {**summary, "method_runs": study.method_runs, "peak_runs": study.peak_runs}
-    texts = [to_csv(pd.DataFrame(tables[name])) if tables[name] else "" for name in _TABLES]
+    frames = (pd.DataFrame(tables[name], dtype=object) for name in _TABLES)
+    texts = [frame.to_csv(index=False, lineterminator="\n") for frame in frames]
     contents = [json.dumps(summary, indent=1) + "\n", study.markdown, *texts]
     return dict(zip(_OUTPUTS, contents, strict=True))
 

@@ -83,7 +83,7 @@ def plan(
         shown = {name: _shown(value) for name, value in changes.items()}
         scale = variant.setting(PEAK_SCALE)
         for point in _combinations(chosen | {"seed": seed_list}):
-            given = point | {kind: parts[kind][point[kind]] for kind in parts}
+            given: dict[str, Any] = point | {kind: parts[kind][point[kind]] for kind in parts}
             given["k"] *= scale  # as the scenario scales its own
             own = {kind: given.pop(kind) for kind in parts if isinstance(given[kind], bytes)}
             key = job_key(fingerprint, point, given, own_code_token if own else None)

@@ -200,17 +200,24 @@ def run_grid(
     executor = Executor(workers, scheduler, client)
     check_percent(peak_cut)
     scenario, settings = _loaded(scenario), settings or {}
-    index = {"scenario": scenario.name, "baseline": None, "peak_cut": float(peak_cut)}
+    baseline = None
     if "baseline" in options:
         options = like_for_like(scenario, options, settings)
-        index["baseline"] = options.pop("baseline")
+        baseline = options.pop("baseline")
     folder = None if out is None else Folder(out, "sweep")
-    last_token = folder and folder.earlier_index().get("own_code")
+    last_token = folder.earlier_index().get("own_code") if folder else None
     token = last_token if reuse_own and last_token else uuid.uuid4().hex
     grid = plan(scenario, options, settings, seeds, seed, token)
-    entries = [{"key": job.key, "point": point} for point, job in grid.runs]
-    index |= {"axes": grid.axes, "seeds": grid.seeds, "runs": entries}
-    index["own_code"] = token if grid.has_own_code else last_token
+    entries: list[dict[str, Any]] = [{"key": job.key, "point": point} for point, job in grid.runs]
+    index = {
+        "scenario": scenario.name,
+        "baseline": baseline,
+        "peak_cut": float(peak_cut),
+        "axes": grid.axes,
+        "seeds": grid.seeds,
+        "own_code": token if grid.has_own_code else last_token,
+        "runs": entries,
+    }
     if folder:
         folder.claim(index, _kind(index).OUTPUTS)
     if grid.has_own_code and last_token and not reuse_own:

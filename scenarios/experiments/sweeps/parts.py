@@ -53,9 +53,12 @@ def prepared(kind: str, given: Any) -> Part:
         check_settings(0, given, Options())
         if isinstance(given, str) and ":" not in given:
             return given
-    elif given is None or given == DEFAULT_CUSTOMER:
+        return pack(kind, imported(kind, given) if isinstance(given, str) else given)
+    if given is None or given == DEFAULT_CUSTOMER:
         return None
-    return pack(kind, imported(kind, given) if isinstance(given, str) else given)
+    from agents.customer import customer_class  # Mesa is slow to import
+
+    return pack(kind, customer_class(given))
 
 
 def _packed_policy(given: Any) -> bytes:

@@ -105,6 +105,7 @@ def test_a_failed_run_sets_the_status_and_the_rest_are_printed(folder):
         ("sweep town.toml --method tariffs:build", "has no 'build'"),
         ("sweep town.toml --method exakt", "Did you mean 'exact'"),
         ("compare town.toml --customer tariffs:Driver", "has no 'Driver'"),
+        ("sweep town.toml --customer tariffs:Fixed", "not a subclass of agents.Customer"),
     ],
 )
 def test_bad_input_gets_one_message(folder, line, message):

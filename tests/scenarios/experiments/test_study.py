@@ -13,6 +13,7 @@ from agents.errors import InputError
 from agents.pricing import solve
 from agents.pricing.files.reading import instance_content, parse_instance
 from scenarios.cli import app
+from scenarios.experiments.execution.store import Folder
 from scenarios.experiments.study import run as running
 from scenarios.experiments.study.jobs import PeakSolves, static_peak
 from scenarios.experiments.study.tables import large_table, methods_table, peak_table
@@ -150,3 +151,11 @@ def test_a_version_1_folder_resumes_unless_the_packages_changed(tmp_path, monkey
         assert [run["objective"] for run in study.peak_runs] == [546, 296]
         assert ("other package versions" if change else "earlier release") in study.markdown
     assert "earlier release" in run_study(design, tmp_path / "same", workers=1).markdown
+
+
+def test_a_version_2_folder_opens_and_its_jobs_count_only_under_the_same_code(tmp_path):
+    out = shutil.copytree(Path(__file__).parents[2] / "formats/study-2", tmp_path / "out")
+    (saved,) = Folder(out, "study").records(path.name for path in out.glob("runs/*")).values()
+    study = run_study(Design("sample", (4,), 1, 60, (), 60, (), ("sl",)), out, workers=1)
+    assert study.computed == 1 and "from other code" in study.markdown
+    assert study.method_runs[0]["objective"] == saved["rows"][0]["objective"]

@@ -59,7 +59,9 @@ def test_bills_are_drawn_by_part_and_peaks_lie_on_their_meters_load(billed, day)
         assert_allclose([curve.y.max(), curve.y[curve.x.index(*dots.x)], *dots.y], peak, rtol=1e-6)
     assert "Utility bills" in run_report(run) and "Utility bills" not in run_report(day)
     printed = " ".join(" ".join(readable(run)).split())
-    assert f"All 3 meters {run.summary['energy_cost']:,.2f} {run.summary['peak_cost']:,.2f}" in printed
+    assert (
+        f"All 3 meters {run.summary['energy_cost']:,.2f} {run.summary['peak_cost']:,.2f}" in printed
+    )
     with pytest.raises(InputError, match="utility.rate"):
         plots.bills(day)
 
