@@ -16,6 +16,7 @@ REASONS = {
 
 _ALWAYS_POSTED = ("day-ahead", "time-of-use", "flat", "tariff", "today")
 _SIGHT = {"posted": 0, "declared": 1, "hindsight": 2}
+_SAW = {1: SAW_BUDGETS, 2: SAW_FUTURE}
 
 
 def like_for_like(
@@ -47,20 +48,17 @@ def set_apart(summaries: Sequence[Mapping[str, Any]], is_baseline: Sequence[bool
     """
     asked = [summary["settings"]["provider"]["information"] for summary in summaries]
     sights = [_sight(summary) for summary in summaries]
+    if all(sight is None for sight in sights):
+        return [""] * len(sights)
     compared = any(is_baseline)
-    groups = asked if compared else [""] * len(asked)
-    least: dict[str, int] = {}
-    for group, information, sight, sets_measure in zip(
-        groups, asked, sights, is_baseline, strict=True
-    ):
-        measure = sight if sight is not None and (sets_measure or not compared) else 2
-        least[group] = min(least.get(group, 2), _SIGHT[information], measure)
-    alone = all(sight is None for sight in sights)
+    allowed = dict(_SIGHT)
+    for information, sight, baseline in zip(asked, sights, is_baseline, strict=True):
+        if sight is not None and (baseline or not compared):
+            for each in [information] if compared else _SIGHT:
+                allowed[each] = min(allowed[each], sight)
     return [
-        ("" if alone else UNMANAGED)
-        if sight is None
-        else ("", SAW_BUDGETS, SAW_FUTURE)[sight if sight > least[group] else 0]
-        for group, sight in zip(groups, sights, strict=True)
+        UNMANAGED if sight is None else _SAW[sight] if sight > allowed[information] else ""
+        for information, sight in zip(asked, sights, strict=True)
     ]
 
 
