@@ -1,15 +1,5 @@
-"""Time `read_log` against pandas on made-up logs, and see how it grows with the rows.
+"""Reading logs against pandas and the release, and working prices out from their costs."""
 
-    python -m benchmarks.reading [--rows 1000000] [--repeats 3]
-
-Each reading has a process of its own, and the least of the repeats counts. Time is CPU time, and
-memory is the rise of the process's peak; both leave out the imports. pandas is told the format of
-the dates, and does not apply a time zone. The exit status is 1 if a target is missed.
-"""
-
-import argparse
-import multiprocessing
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -17,13 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import peak_mib
-from scenarios.readers import read_log
+from benchmarks.harness import Bench, Result, table
 
-MOST_AGAINST_PANDAS = 3
-MOST_FOR_TEN_TIMES = 12
+_ROWS, _REPEATS = 1_000_000, 2
+_SEEDS = range(100, 103)
 
-# The format of a moment, and the options of `to_csv` and `read_csv`.
+# The format of a datetime, and the options of `to_csv` and `read_csv`.
 LAYOUTS = {
     "ISO dates": ("%Y-%m-%d %H:%M:%S", {}),
     "UTC offsets": ("%Y-%m-%dT%H:%M:%S+00:00", {}),
@@ -50,56 +39,78 @@ def write_log(path: Path, rows: int, layout: str) -> None:
     pd.DataFrame(log).to_csv(path, index=False, **options)
 
 
-def with_pandas(path: Path, layout: str) -> None:
+def _with_pandas(path: str, layout: str) -> Result:
     form, options = LAYOUTS[layout]
+    began = time.process_time()
     log = pd.read_csv(path, **options)
     for name in ("Start", "End"):
         log[name] = pd.to_datetime(log[name], format=form.replace("+00:00", "%z"))
+    return {"seconds": time.process_time() - began}
 
 
-def with_dpev(path: Path, layout: str) -> None:
+def _with_dpev(path: str) -> Result:
+    import time
+
+    from scenarios.readers import read_log
+
+    began = time.process_time()
     read_log(path, timezone="Europe/London")
+    return {"seconds": time.process_time() - began}
 
 
-def cost(reader, path: Path, layout: str) -> tuple[float, float]:
-    memory, clock = peak_mib(), time.process_time()
-    reader(path, layout)
-    return time.process_time() - clock, peak_mib() - memory
-
-
-def least_cost(reader, path: Path, layout: str, repeats: int) -> np.ndarray:
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        return np.min([pool.apply(cost, (reader, path, layout)) for _ in range(repeats)], axis=0)
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--repeats", type=int, default=3)
-    args = parser.parse_args()
-    print(f"{args.rows:,} rows; growth is from {args.rows // 10:,} rows\n")
-    print("| Layout | dpev, s | pandas, s | Ratio | dpev, MiB | Time growth | Memory growth |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
-    met = True
+def logs(bench: Bench) -> None:
+    """CPU time without the imports. pandas is told the format of dates, and applies no zone."""
+    count, rows = min(_ROWS, 10 * bench.largest), []
     with tempfile.TemporaryDirectory() as folder:
-        small, large = Path(folder, "small.csv"), Path(folder, "large.csv")
+        small, large = (str(Path(folder, name)) for name in ("small.csv", "large.csv"))
         for layout in LAYOUTS:
-            write_log(small, args.rows // 10, layout)
-            write_log(large, args.rows, layout)
-            ours = least_cost(with_dpev, large, layout, args.repeats)
-            theirs = least_cost(with_pandas, large, layout, args.repeats)
-            growth = ours / least_cost(with_dpev, small, layout, args.repeats)
-            ratio = ours[0] / theirs[0]
-            met &= ratio <= MOST_AGAINST_PANDAS and growth.max() <= MOST_FOR_TEN_TIMES
-            print(
-                f"| {layout} | {ours[0]:.2f} | {theirs[0]:.2f} | {ratio:.2f} | {ours[1]:.0f} "
-                f"| {growth[0]:.1f} | {growth[1]:.1f} |",
-                flush=True,
-            )
-    targets = f"ratio at most {MOST_AGAINST_PANDAS}, growth at most {MOST_FOR_TEN_TIMES}"
-    print(f"\nTargets ({targets}): {'met' if met else 'MISSED'}")
-    return 0 if met else 1
+            write_log(Path(small), count // 10, layout)
+            write_log(Path(large), count, layout)
+            ((release, ours),) = bench.beside_release(_with_dpev, [(large,)], repeats=_REPEATS)
+            tenth = min(one["seconds"] for one in bench.run(_with_dpev, [(small,)] * _REPEATS))
+            runs = bench.run(_with_pandas, [(large, layout)] * _REPEATS)
+            others = (min(one["seconds"] for one in runs), release["seconds"], tenth)
+            ratios = [ours["seconds"] / seconds for seconds in others]
+            rows.append([layout, ours["seconds"], *ratios, ours["mib"]])
+    header = ["Layout", "CPU s", "Against pandas", "Against the release", "Against a tenth", "MiB"]
+    table(f"Reading a log of {count:,} rows", header, rows)
 
 
-if __name__ == "__main__":
-    sys.exit(main())
+def _asked(history: str, bills: str, sites: int, per_site_and_day: int, seed: int) -> Result:
+    from scenarios.readers import asked_prices
+    from tests.scenarios.readers.price_history import worlds
+
+    rng = np.random.default_rng(seed)
+    charges = worlds.made_up_charges(rng, sites, 16, per_site_and_day)
+    prices = worlds.true_prices(history, charges, rng)
+    log = worlds.billed(charges, prices, rng, **worlds.BILLS[bills])
+    began = time.process_time()
+    asked = asked_prices(log)
+    return {
+        "seconds": time.process_time() - began,
+        "charges": len(charges),
+        "right": 100 * worlds.share_right(asked, charges, prices),
+        "invented": history in worlds.UNCHANGING and worlds.has_dates(asked),
+    }
+
+
+def asked(bench: Bench) -> None:
+    """Sixteen weeks of made-up bills, for each of eight price histories."""
+    from tests.scenarios.readers.price_history.worlds import BILLS, HISTORIES, UNCHANGING
+
+    rows = []
+    for bills in BILLS:
+        for daily in (4, 20):
+            jobs = [(history, bills, 5, daily, seed) for history in HISTORIES for seed in _SEEDS]
+            results = pd.DataFrame(bench.run(_asked, jobs[: bench.largest], apart=False))
+            invented = f"{results['invented'].sum()} of {len(UNCHANGING) * len(_SEEDS)}"
+            rows.append([bills, daily, results["right"].mean(), results["right"].min(), invented])
+    header = ["Bills", "Charges a site and day", "Right price, %", "At worst", "Changes invented"]
+    table("Prices worked out from costs, at five sites", header, rows)
+    sizes = [sites for sites in (10, 100) if sites == 10 or bench.largest >= 100_000]
+    jobs = [
+        ("trial", bills, sites, 36, _SEEDS[0]) for bills in ("clean", "messy") for sites in sizes
+    ]
+    results = zip(jobs, bench.run(_asked, jobs), strict=True)
+    rows = [[job[1], *(one[key] for key in ("charges", "seconds", "mib"))] for job, one in results]
+    table("The time for a trial's prices", ["Bills", "Charges", "CPU s", "MiB"], rows)

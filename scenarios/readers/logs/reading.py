@@ -13,11 +13,11 @@ from scenarios.notes import counted
 from scenarios.readers.datetimes.date_order import checked_order
 from scenarios.readers.datetimes.zones import DAY, HOUR, as_times, checked_zone
 from scenarios.readers.logs.columns import ROLES, find_columns
+from scenarios.readers.logs.conventions import conventions_of
 from scenarios.readers.logs.costs import checked_cost_unit, read_costs
 from scenarios.readers.logs.drops import select_rows
 from scenarios.readers.logs.energy import read_energy, warn_of_running_total
 from scenarios.readers.logs.headers import LOG
-from scenarios.readers.logs.ocpi import Conventions, is_ocpi, ocpi_conventions
 from scenarios.readers.logs.times import read_times
 from scenarios.readers.tabular.headers import checked_roles
 from scenarios.readers.tabular.loading import Source, read_table
@@ -125,7 +125,7 @@ def read_log(
     if table.overfull.mean() > 0.5:
         table.refuse_overfull()
     cost_scale = checked_cost_unit(table, cost_unit)
-    usual = ocpi_conventions(table) if is_ocpi(table) else Conventions(table)
+    usual = conventions_of(table)
     table = usual.table
     roles = find_columns(table, named, usual.columns)
     times = read_times(table, roles, timezone, usual.zone, order, duration_unit)
@@ -158,7 +158,7 @@ def read_log(
     return ChargingLog(
         path=table.path,
         charges=charges,
-        sites=describe_sites(charges, latitude[kept], longitude[kept]),
+        sites=describe_sites(table, charges, latitude[kept], longitude[kept]),
         timezone=times.zone,
         rows=len(table),
         dropped=selection.counts,

@@ -105,9 +105,6 @@ def _zone_of_unmarked(
         return None
     if "local" in plain(columns.start.label(table)):
         return None
-    if "CommitEndDateTime" in table.headers:
-        table.warn("took its times to be in UTC, as Zaptec's are.")
-        return "UTC"
     if zone := zone_in_titles(table.preamble):
         table.warn(f"took its times to be in {zone}, as a line beside the table says.")
         return zone

@@ -33,7 +33,7 @@ PRICES = Vocabulary(
     zone=[
         r"(price|bidding|market|delivery|load)?(zone|area)(name|code)?|region(id|name)?|mapcode"
         r"|settlement(point|location)(name)?|p?node(name|id)?|location(name)?|busname|hub|geoname"
-        r"|country|name"
+        r"|country|name|dataprovider|pointofconnection"
     ],
     unit=[r"units?|currency(unit)?|einheit|unite|unidad|enhet|eenheid"],
     sequence=[r"sequence"],

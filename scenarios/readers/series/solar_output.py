@@ -120,8 +120,9 @@ def _is_running_total(series: Series, header: str) -> bool:
     rises, falls = int((after > before).sum()), after < before
     if (after[falls] > 0.05 * before[falls]).any() or rises < max(2, 3 * falls.sum()):
         return False
-    is_large = before[0] > 10 * (series.value[-1] - before[0]) and not falls.any() and rises > 2
-    is_long = series.end[-1] - series.start[0] >= 20 * HOUR and series.step_minutes <= 60
+    is_large = before[0] > 50 * (series.value[-1] - before[0]) and not falls.any() and rises > 2
+    is_long = series.end[-1] - series.start[0] >= 20 * HOUR
     # A total keeps its height through the evening.
     stays_up = bool(((after == before) & (after > 0)).sum() > falls.sum())
-    return bool(_TOTAL.search(plain(header))) or is_large or (is_long and stays_up)
+    is_told = bool(_TOTAL.search(plain(header)))
+    return is_large or (series.step_minutes <= 60 and (is_told or (is_long and stays_up)))

@@ -38,18 +38,31 @@ _ROLES = ("id", "segment", *_DEFAULTS, "choices", "station", "period", "rank")
 
 @dataclass(frozen=True, eq=False)
 class CustomerTable:
+    """Customers from a user's table.
+
+    Attributes:
+        path: The file.
+        records: One for each, as the `customers` of an instance file.
+        columns: The header that was read for each role.
+        warnings: What was assumed or not used.
+    """
+
     path: Path
-    records: list[dict[str, Any]]  # as the `customers` of an instance file
-    columns: dict[str, str]  # role to header
+    records: list[dict[str, Any]]
+    columns: dict[str, str]
     warnings: tuple[str, ...]
 
     @property
     def stations(self) -> list[str]:
-        """In order of appearance."""
+        """The stations that their lists name, in order of appearance."""
         return list(dict.fromkeys(s for record in self.records for s, _ in record["choices"]))
 
     def summary(self) -> dict[str, Any]:
-        """What `dpev inspect customers --json` prints."""
+        """What `dpev inspect customers --json` prints.
+
+        Returns:
+            The numbers of customers, stations, choices and periods, `energy_kwh` and `mean_budget`.
+        """
         records = self.records
         return {
             "customers": len(records),
@@ -72,7 +85,24 @@ def read_customers(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> CustomerTable:
-    """Given `stations` or the number of `periods`, every choice must lie among them."""
+    """Read a table of customers with their budgets and ranked choices.
+
+    Args:
+        path: A CSV, .xlsx, JSON or Parquet file, which may be compressed.
+        period_minutes: The length of a period, for times of day and durations with a unit.
+        stations: If given, every choice must be at one of these.
+        periods: If given, every choice must lie within so many.
+        columns: The header, or number from 1, for each role that is not recognised.
+        decimal: The decimal mark, "." or ",".
+        encoding: Such as "cp1251", if the text is not Unicode.
+        sheet: The name of a workbook's sheet.
+
+    Returns:
+        The table.
+
+    Raises:
+        InputError: If a cell is bad or ambiguous.
+    """
     named = checked_roles(path, columns, _ROLES)
     table = read_table(
         path, _CUSTOMERS, columns=named, decimal=decimal, encoding=encoding, sheet=sheet

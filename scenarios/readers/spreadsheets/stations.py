@@ -35,13 +35,27 @@ _ROLES = ("id", "plugs", "latitude", "longitude", "popularity", *_UNITS)
 
 @dataclass(frozen=True, eq=False)
 class StationTable:
+    """Stations from a user's table.
+
+    Attributes:
+        path: The file.
+        table: A row for each: `id`, `plugs`, `latitude`, `longitude`, `popularity`, `limit` (kW),
+            `solar_kw`, `battery_energy` (kWh) and `battery_power` (kW). NaN where not given.
+        columns: The header that was read for each role.
+        warnings: What was assumed or not used.
+    """
+
     path: Path
-    table: pd.DataFrame  # a column for each role; NaN where the file gives nothing
-    columns: dict[str, str]  # role to header
+    table: pd.DataFrame
+    columns: dict[str, str]
     warnings: tuple[str, ...]
 
     def summary(self) -> dict[str, Any]:
-        """What `dpev inspect stations --json` prints."""
+        """What `dpev inspect stations --json` prints.
+
+        Returns:
+            The numbers of stations and plugs, and of stations that give plugs and coordinates.
+        """
         return {
             "stations": len(self.table),
             "plugs": int(self.table["plugs"].sum()),
@@ -58,6 +72,21 @@ def read_stations(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> StationTable:
+    """Read a table with a row for each station.
+
+    Args:
+        path: A CSV, .xlsx, JSON or Parquet file, which may be compressed.
+        columns: The header, or number from 1, for each role that is not recognised.
+        decimal: The decimal mark, "." or ",".
+        encoding: Such as "cp1251", if the text is not Unicode.
+        sheet: The name of a workbook's sheet.
+
+    Returns:
+        The table.
+
+    Raises:
+        InputError: If a cell is bad or ambiguous.
+    """
     named = checked_roles(path, columns, _ROLES)
     table = read_table(
         path, _STATIONS, columns=named, decimal=decimal, encoding=encoding, sheet=sheet

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from agents.pricing.core.arrays import Bools
 from scenarios.notes import counted
 from scenarios.readers.tabular.across import period_columns
-from scenarios.readers.tabular.table import POOL, Table, tidy
+from scenarios.readers.tabular.table import MISSING, POOL, Table, tidy
 
 HEAD_ROWS = 200  # the header must be among these
 
@@ -28,7 +28,7 @@ _DATE = re.compile(
     r"|\w{3,9} \d\d?, \d{4})(,? ?[^,;|]{0,50})?"
 )
 _UNIT = re.compile(r"[(\[]?(-|[km]?w[hp]?|\S{1,5} ?/ ?[km]wh|h|min|s|hours|minutes)[)\]]?", re.I)
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(grand |sub)?(totals?|totaal|totalt|totale|totaux|sum|summe|suma|summa|gesamt(summe)?"
     r"|average|mean)( general| général)?:?",
     re.IGNORECASE,
@@ -70,7 +70,7 @@ def find_layout(head: Sequence[Row], known: Known) -> Layout:
     if at is None:
         return Layout(None, body, preamble, (0, usual_values))
     headers, body = _with_groups(rows[at], rows[at - 1] if at else []), at + 1
-    if body < len(rows) and not values[body] and _continues_header(rows[body], headers):
+    if body < len(rows) and not values[body] and _continues_header(rows[body], headers, known):
         units = [*rows[body], *[""] * len(headers)]
         pairs = zip(headers, units, strict=False)
         headers = [f"{name} ({unit})" if unit.strip("-") else name for name, unit in pairs]
@@ -132,13 +132,15 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
     return joined
 
 
-def _continues_header(row: Row, headers: list[str]) -> bool:
+def _continues_header(row: Row, headers: list[str], known: Known) -> bool:
     """A row of units, or of further names under some of the columns."""
     cells = [cell for cell in row if cell]
-    if any(re.search(r"(?<![^\W_]|\^)\d", cell) for cell in cells):  # an amount, such as 35p
+    has_amount = any(re.search(r"(?<![^\W_]|\^)\d", cell) for cell in cells)  # such as 35p
+    if not cells or has_amount or any(cell.lower() in MISSING - {"-"} for cell in cells):
         return False
     units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
-    return bool(cells) and (2 * units >= len(cells) or bool(headers[0] and not row[0]))
+    are_names = bool(headers[0] and not row[0]) and (len(cells) > 1 or known(cells[0]))
+    return 2 * units >= len(cells) or are_names
 
 
 def without_clutter(table: Table, totals: bool) -> Table:
@@ -175,7 +177,7 @@ def _foot(table: Table, last_rows: list[int], totals: bool) -> list[int]:
     for index in reversed(last_rows[1:]):
         cells = [cell for column in range(width) if (cell := table.cell(column, index))]
         words = [cell for cell in cells if not is_value(cell)]
-        is_total = totals and len(words) == 1 and _TOTAL.fullmatch(words[0])
+        is_total = totals and len(words) == 1 and TOTAL.fullmatch(words[0])
         if is_total and not any(map(_DATE.fullmatch, cells)):
             table.warn(f"skipped row {table.rows[index]}, a totals row.")
         elif _is_note(cells, words, width):

@@ -86,6 +86,9 @@ def _candidates(value: Any, depth: int) -> Iterator[Records]:
     if isinstance(value, list):
         if value and all(isinstance(item, dict) for item in value):
             yield value
+            for key in list(value[0])[: _ENVELOPE_KEYS if depth == _ENVELOPE_DEPTH else 0]:
+                if all(isinstance(page.get(key), list) for page in value):  # pages of a response
+                    yield from _candidates([row for page in value for row in page[key]], 0)
         elif value and depth == _ENVELOPE_DEPTH and all(isinstance(row, list) for row in value):
             yield [{f"column {n}": cell for n, cell in enumerate(row, 1)} for row in value]
     elif isinstance(value, dict) and value:

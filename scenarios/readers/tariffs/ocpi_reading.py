@@ -24,6 +24,7 @@ _RESTRICTIONS = {
     "end_date": "until",
     "day_of_week": "days",
 }
+_LABELS = {column: key for key, column in _RESTRICTIONS.items()} | {"price": "price"}
 _DAY = datetime.timedelta(days=1)
 _ONLY_PER_KWH = "dpev simulates only prices per kWh by site, date, weekday and time."
 
@@ -35,7 +36,7 @@ class OcpiRules(NamedTuple):
 
 
 def ocpi_objects(document: Any) -> list[dict[str, Any]]:
-    """The tariffs in a document: one, a list, or a response with either. None if it is not OCPI."""
+    """The tariffs in a document: one, a list, or a response with either."""
     if isinstance(document, dict):
         document = (
             document if "elements" in document else document.get("data") or document.get("tariffs")
@@ -129,7 +130,7 @@ def _rules(
 
 
 def _type(component: dict[str, Any]) -> str:
-    return str(component.get("type")).upper()
+    return str(component.get("type")).strip().upper()
 
 
 def _refuse_fees(tariff: dict[str, Any], place: str) -> None:
@@ -164,8 +165,8 @@ def _rule(price: Any, restrictions: Any, place: str) -> Rule | None:
     row = {column: given.get(key) for key, column in _RESTRICTIONS.items()}
     if isinstance(row["days"], list):
         row["days"] = ",".join(map(str, row["days"]))
-    end = rule_of({"price": 0, "until": row.pop("until")}, place).last
-    rule = rule_of(row | {"price": price}, place)
+    end = rule_of({"price": 0, "until": row.pop("until")}, place, _LABELS).last
+    rule = rule_of(row | {"price": price}, place, _LABELS)
     if end and end <= (rule.first or datetime.date.min):
         return None
     return rule._replace(last=end and end - _DAY)

@@ -50,8 +50,11 @@ def time_text(minute: int) -> str:
     return f"{minute // 60 % 24:02}:{minute % 60:02}"
 
 
-def rule_of(row: Mapping[str, Any], place: str) -> Rule:
-    """From a row's cells, as text or as Python's own types. `place` begins any message."""
+def rule_of(row: Mapping[str, Any], place: str, labels: Mapping[str, str] | None = None) -> Rule:
+    """From a row's cells, as text or as Python's own types.
+
+    Messages begin with `place`, and name a cell by its label if it has one.
+    """
     for name in row:
         if name not in COLUMNS:
             raise InputError(f"{place}: {quoted(name)} is not a column. {suggest(name, COLUMNS)}")
@@ -63,7 +66,8 @@ def rule_of(row: Mapping[str, Any], place: str) -> Rule:
         try:
             values[name] = parse(cell)
         except (TypeError, ValueError, OverflowError):
-            raise InputError(f"{place}, column {name!r}: {quoted(cell)} {complaint}") from None
+            label = (labels or {}).get(name, f"column {name!r}")
+            raise InputError(f"{place}, {label}: {quoted(cell)} {complaint}") from None
     if "price" not in values:
         raise InputError(f"{place}: has no price. Give one per kWh, or 0 for free charging.")
     first, last = values.pop("from", None), values.pop("until", None)

@@ -13,6 +13,7 @@ from scenarios.readers.datetimes.date_order import Dates, is_day_first
 from scenarios.readers.datetimes.parsing import LAST_YEAR, parse_datetimes
 from scenarios.readers.datetimes.zones import DAY, HOUR, zone_in_header
 from scenarios.readers.tabular.headers import Vocabulary, not_found, plain
+from scenarios.readers.tabular.layout import TOTAL
 from scenarios.readers.tabular.table import MISSING, Table
 from scenarios.readers.tariffs.rules import COLUMNS, NOT_A_DATE, NOT_A_TIME, Rule, rule_of
 from scenarios.readers.values.fields import read_texts
@@ -23,7 +24,7 @@ from scenarios.readers.values.money import (
     seems_hundredths,
     settled_rp,
 )
-from scenarios.readers.values.numbers import strict_numbers
+from scenarios.readers.values.numbers import read_numbers, strict_numbers
 from scenarios.readers.wording import listed, quoted
 
 _DATE = "(date|datum|dato|fecha|valid|gultig|effective)"
@@ -57,6 +58,7 @@ def read_rules(
 ) -> tuple[list[Rule], str | None]:
     """With the currency that the file names. `money` is the one that is expected."""
     columns = _columns(table, named)
+    table = _without_total(table, columns["price"])
     cells: dict[str, list[Any]] = {}
     cells["price"], currency = _prices(table, columns["price"], unit, money)
     cells |= _dates(table, {r: columns[r] for r in _TIME_FOR_DATE if r in columns}, order)
@@ -98,6 +100,17 @@ def _columns(table: Table, named: Mapping[str, str]) -> dict[str, int]:
             raise table.error(f"column {table.name(columns[role])} is in UTC. Give local times.")
     _refuse_unused(table, columns)
     return columns
+
+
+def _without_total(table: Table, price: int) -> Table:
+    """A site may be called Total, but its price is not the sum of the others."""
+    last = len(table) - 1
+    if last > 1 and any(TOTAL.fullmatch(table.cell(c, last)) for c in range(len(table.columns))):
+        prices = read_numbers(table, price, 1).values
+        if np.isclose(prices[:-1].sum(), prices[-1]):
+            table.warn(f"skipped row {table.rows[last]}, a totals row.")
+            return table.where(np.arange(len(table)) < last)
+    return table
 
 
 def _refuse_unused(table: Table, columns: Mapping[str, int]) -> None:
@@ -183,7 +196,11 @@ def _times(table: Table, column: int, role: str) -> list[float]:
     fields = parse_datetimes(table.text(column))
     hours = (_HOUR.fullmatch(text.lower()) for text in read_texts(table, column))
     whole = np.array([int(hour[1]) * HOUR if hour else np.nan for hour in hours])
-    if "number" in fields.forms and not (whole > HOUR).any() and (fields.clock % DAY > 0).any():
+    if (
+        "number" in fields.forms
+        and not (whole > HOUR).any()
+        and (np.abs(fields.clock - DAY / 2) < DAY / 2).any()
+    ):
         whole[:] = np.nan  # among a spreadsheet's shares of a day, 1 is midnight
     seconds = np.where(np.isnan(whole), fields.clock, whole)
     # A spreadsheet may put its day zero, in 1899, before a time.

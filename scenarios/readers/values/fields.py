@@ -1,5 +1,6 @@
 """Checked columns for the tables that people type, where a bad cell is an error."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -24,7 +25,9 @@ def read_texts(table: Table, column: int) -> list[str]:
 def read_amounts(table: Table, column: int, unit: str | None = None) -> Floats:
     """Numbers from 0 up, or NaN. With `unit`, kW or kWh, others of its kind are converted."""
     sizes: Mapping[str, float] = {"kW": KW, "kWh": KWH}.get(unit or "", {})
-    stated = (power_unit_in if unit == "kW" else energy_unit_in)(table.headers[column])
+    stated = (power_unit_in if unit == "kW" else energy_unit_in)(
+        re.sub(r"(?i)wp\b", "W", table.headers[column])
+    )
     scale = np.full(len(table), sizes.get(stated or "", 1.0))
     numbers = strict_numbers(table, column, _USUAL / scale[0] if sizes else None)
     for in_cell, rows in numbers.units.items():

@@ -10,6 +10,7 @@ from scenarios.readers.wording import quoted
 
 ONLY_STATION = "Site"
 
+_FAR_DEGREES = 0.3  # some tens of kilometres
 _TYPOGRAPHY = str.maketrans("\u2018\u2019\u2013\u2014", "''--")
 
 
@@ -77,7 +78,9 @@ def _warn_of_renaming(table: Table, sharing: list[tuple[str, str]]) -> None:
         )
 
 
-def describe_sites(charges: pd.DataFrame, latitude: Floats, longitude: Floats) -> pd.DataFrame:
+def describe_sites(
+    table: Table, charges: pd.DataFrame, latitude: Floats, longitude: Floats
+) -> pd.DataFrame:
     """The coordinates are those of each charge; a station lies at their median."""
     names = pd.Index(charges["station"].cat.categories, name="station")
     site = charges["station"].cat.codes.to_numpy().astype(np.int64)
@@ -87,4 +90,11 @@ def describe_sites(charges: pd.DataFrame, latitude: Floats, longitude: Floats) -
     for name, values in (("latitude", latitude), ("longitude", longitude)):
         is_given = not np.isnan(values).all()
         sites[name] = pd.Series(values).groupby(site).median().to_numpy() if is_given else np.nan
+    away = np.abs(latitude - sites["latitude"].to_numpy()[site])
+    away += np.abs(longitude - sites["longitude"].to_numpy()[site])
+    if (far := away > _FAR_DEGREES).any():
+        table.warn(
+            f"{quoted(names[site[far.argmax()]])} has charges at places far apart, which count as "
+            "one station. If they are several, name a column of ids with --column station=HEADER."
+        )
     return sites

@@ -160,6 +160,7 @@ LAYOUTS |= {
     "ACN-Data": json.dumps({"_meta": {"site": "x", "start": None, "end": None}, "_items": [ACN]}),
     "ACN-Data list": json.dumps([ACN]),
     "OCPI": json.dumps(OCPI),
+    "OCPI pages": json.dumps([{"data": [OCPI], "status_code": 1000}, {"data": []}]),
     "OCPI response": json.dumps({"data": [OCPI], "status_code": 1000, "timestamp": "2024-06-01"}),
 }
 
@@ -342,3 +343,14 @@ def test_a_meters_readings_can_be_named_and_are_not_added_up_in_silence(saved):
     log = read_log(path, columns={"meter_start": "A", "meter_end": "B"})
     assert log.summary()["energy_kwh"] == 200
     assert "running total" in " ".join(read_log(path, columns={"energy": "B"}).warnings)
+
+
+def test_one_name_for_places_far_apart_is_pointed_out(saved):
+    rows = "".join(f"Shop,{lat},5,2024-05-13 08:00,1h,{lat}\n" for lat in (51, 51.001, 53))
+    log = read_log(saved("Site,Lat,Lon,Start,Duration,kWh\n" + rows), timezone="UTC")
+    assert "'Shop' has charges at places far apart" in log.warnings[0]
+
+
+def test_a_void_charge_is_dropped(saved):
+    rows = "Start,Duration,kWh,Voided\n2024-05-13 08:00,1h,5,true\n2024-05-13 08:00,1h,6,false"
+    assert read_log(saved(rows)).dropped == {"marked as void": 1}

@@ -21,6 +21,7 @@ JUNE = [datetime.datetime(2025, 6, day) for day in (2, 15)]
 WAYS = {
     "clean": CLEAN,
     "UTF-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "a totals row": CLEAN + "Total,,,,,,1.1\n",
     "in pence": CLEAN.replace("0.35", "35p").replace("0.45", "45p").replace("0.30", "£0.30"),
     "German": "Tarif 2025\n\nStandort;Gültig ab;Gültig bis;Tage;Beginn;Ende;Preis (ct/kWh)\n"
     ";;;täglich;;;35\n;;;Mo–Fr;16 Uhr;24 Uhr;45\nDepot;02.06.2025;15.06.2025;;;;30,0",
@@ -56,6 +57,8 @@ def test_only_a_price_is_needed(saved):
     ("content", "message"),
     [
         (CLEAN.removeprefix(HEADER), "no header row"),
+        (CLEAN.replace("0.35", "n/a"), "row 2: has no price"),
+        (HEADER + ",,,Mon,,,\n,,,,,,0.3", "row 2: has no price"),
         ("station,cents\nA,3", "no column for the price"),
         ("sttaion,price\nA,0.3", "columns that a tariff does not: 'sttaion'"),
         ("price,start fee\n0.3,1", "'start fee'.*Only prices per kWh"),

@@ -1,7 +1,7 @@
-"""What OCPI's specification says of charge records and sessions, beyond their fields' names."""
+"""What a log's format settles beyond its fields' names: OCPI's rules, and Zaptec's zone."""
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,13 @@ import pyarrow.compute as pc
 
 from agents.pricing.core.arrays import Bools
 from scenarios.readers.tabular.cells import text_array
+from scenarios.readers.tabular.headers import squashed
 from scenarios.readers.tabular.table import Table
 from scenarios.readers.values.sites import name_key
 
 _LOCATIONS = ("cdr_location", "location")  # from version 2.2, and before it
 _WITHOUT_TAX = (".excl_vat", ".before_taxes", "")
+_VOID_FLAGS = ("void", "voided", "deleted")
 _UNITS = {"total_energy": "kWh", "total_time": "hours", "total_parking_time": "hours"}
 
 
@@ -22,12 +24,24 @@ class Conventions:
     """What a log's format settles."""
 
     table: Table
-    columns: dict[str, str] = field(default_factory=dict)  # role to header
-    zone: str | None = None  # of the times that carry none
-    void: dict[str, Bools] = field(default_factory=dict)  # rows that are no charges, by reason
+    columns: dict[str, str]  # role to header
+    zone: str | None  # of the times that carry none
+    void: dict[str, Bools]  # rows that are no charges, by reason
 
 
-def is_ocpi(table: Table) -> bool:
+def conventions_of(table: Table) -> Conventions:
+    if _is_ocpi(table):
+        return _of_ocpi(table)
+    flags = [name for name in table.headers if squashed(name).removeprefix("is") in _VOID_FLAGS]
+    void = {"marked as void": _is_true(_field(table, *flags)).to_numpy()} if flags else {}
+    return Conventions(table, {}, "UTC" if "CommitEndDateTime" in table.headers else None, void)
+
+
+def _is_true(texts: pd.Series) -> pd.Series:
+    return texts.str.lower().isin(("true", "yes", "1"))
+
+
+def _is_ocpi(table: Table) -> bool:
     headers = set(table.headers)
     marks = ("last_updated", "auth_method", "party_id", "cdr_token.uid", "cdr_location.id")
     return (
@@ -37,7 +51,7 @@ def is_ocpi(table: Table) -> bool:
     )
 
 
-def ocpi_conventions(table: Table) -> Conventions:
+def _of_ocpi(table: Table) -> Conventions:
     """Times are in UTC, ids identify locations, and a credit record cancels another."""
     headers = [f"{name} ({_UNITS[name]})" if name in _UNITS else name for name in table.headers]
     columns, roles = list(table.columns), {}
@@ -84,12 +98,13 @@ def _location_names(table: Table) -> pd.Series:
         shared = Counter(map(name_key, label))
         twice = np.array([shared[name_key(name)] > 1 for name in label], np.bool_)
         label = label.mask(twice, label + " (" + detail + ")")
-    return identity.map(label).fillna(rows["name"]).fillna(rows["address"]).fillna("")
+    without_id = names.mask(names == "", addresses)
+    return without_id.mask(identity != "", identity.map(label))
 
 
 def _void(table: Table) -> dict[str, Bools]:
     identity = _identity(table, "id")
-    is_credit = _field(table, "credit").str.lower().isin(("true", "1"))
+    is_credit = _is_true(_field(table, "credit"))
     credited = set(_identity(table, "credit_reference_id")[is_credit]) - {""}
     # A session is sent again whenever it changes, and pages of records may overlap.
     versions = pd.DataFrame({"id": identity, "start": _field(table, "start_date_time")})
