@@ -47,7 +47,8 @@ def read_costs(
 
     `energy` is that of the `kept` rows, and `scale` the whole money in a unit, if the user says.
     """
-    amounts, used, currency = {}, {}, None
+    amounts: dict[str, Floats] = {}
+    used, currency = {}, None
     for role, column in columns.items():
         try:
             read = _amounts(table, column, kept, energy if role != "price" else np.ones(1), scale)

@@ -126,14 +126,14 @@ def _assigned(paid: Paid, sites: int, schedules: Floats, penalty: float) -> Hist
     batches = [range(first, min(first + size, sites)) for first in range(0, sites, size)]
     overall = sum(_gains(paid, batch, days, schedules).sum(axis=1) for batch in batches)
     network = cheapest_states(-np.asarray(overall)[:, None], change)[0][:, 0]
-    followed = []
+    parts = []
     for batch in batches:
         gains = _gains(paid, batch, days, schedules)
         following = gains[np.arange(len(days)), :, network][:, :, None]
         gains[0] -= 0.8 * penalty  # to start on a schedule of its own
         states = cheapest_states(-np.concatenate([following + 1e-4, gains], axis=2), change)[0]
-        followed.append(np.where(states == 0, network[:, None], states - 1))
-    return History(schedules, days, network, np.hstack(followed))
+        parts.append(np.where(states == 0, network[:, None], states - 1))
+    return History(schedules, days, network, np.hstack(parts))
 
 
 def _gains(paid: Paid, sites: range, days: Ints, schedules: Floats) -> Floats:

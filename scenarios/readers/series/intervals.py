@@ -29,7 +29,7 @@ def series_of(table: Table, times: RowTimes, values: Floats, zone: str | None, w
         # Some publishers step on the clock, so that 02:00 may end an hour and yet not exist.
         step = _commonest(np.diff(np.unique(wall)))
         readings = (_placed(wall - step, times.offset, zone or "UTC"), (start - step, skipped))
-        start, skipped = min(readings, key=lambda one: _clashes(*one, values))
+        start, skipped = min(readings, key=lambda one: _clashes(one[0], one[1], values))
     start = start + times.elapsed
     column = times.source.columns[-1]
     table.refuse(

@@ -29,8 +29,8 @@ def with_a_row_for_each_time(table: Table, what: str) -> Table:
     beside = [c for c in range(len(table.columns)) if c not in across and table.sample(c)]
     beside = [c for c in beside if not hours or not _is_summary(table, c)]
     cells = pa.concat_arrays([table.text(column) for column in across])
-    place = np.arange(len(cells)).reshape(len(across), len(table))
-    place = (place.T if hours else place).ravel()  # in order of time
+    grid = np.arange(len(cells)).reshape(len(across), len(table))
+    place = (grid.T if hours else grid).ravel()  # in order of time
     place = place[pc.binary_length(cells).to_numpy()[place] > 0]
     if not len(place):
         raise table.error(f"has no {what.lower()} in any row. Check that the export worked.")

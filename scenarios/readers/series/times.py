@@ -104,7 +104,7 @@ def read_row_times(
     if len(fields) > 1:
         length = fields[1].clock - first.clock - np.nan_to_num(fields[1].offset - first.offset)
         length = length + (days[1] - days[0]) * DAY if len(days) > 1 else length % DAY
-        marks_end = not length.any() and first.clock.any()  # the time is the end over again
+        marks_end = not length.any() and bool(first.clock.any())  # the time repeats the end
     elapsed, label = np.zeros(len(table)), source.label(table)
     numbers = _numbered_columns(table, source.columns)
     is_numbered = bool(numbers) and source.time is None and not first.clock.any()

@@ -135,7 +135,7 @@ def _type(component: dict[str, Any]) -> str:
 
 def _refuse_fees(tariff: dict[str, Any], place: str) -> None:
     """A fee of 0 changes nothing."""
-    found = {}
+    found: dict[str, str] = {}
     for number, element in enumerate(_items(tariff, "elements", place), 1):
         for component in _items(element, "price_components", f"{place}, element {number}"):
             if (kind := _type(component)) != "ENERGY" and component.get("price") != 0:

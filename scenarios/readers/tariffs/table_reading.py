@@ -207,7 +207,7 @@ def _times(table: Table, column: int, role: str) -> list[float]:
     wrong = ~(seconds <= DAY) | (fields.year > 1904) | ~np.isnan(fields.offset)
     table.refuse(column, wrong & ~_open_cells(table, column), NOT_A_TIME)
     if role == "end" and (last_minute := (seconds >= DAY - 60) & (seconds < DAY)).any():
-        table.warn(f"took the end {table.cell(column, last_minute.argmax())} to be midnight.")
+        table.warn(f"took the end {table.cell(column, int(last_minute.argmax()))} to be midnight.")
         seconds[last_minute] = DAY
     return (seconds / HOUR).tolist()
 

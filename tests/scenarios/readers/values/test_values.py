@@ -55,7 +55,7 @@ def test_an_impossible_start_is_dropped(saved, spelling):
     ),
     st.sampled_from(["%d/%m/%Y %H:%M:%S", "%m/%d/%Y %I:%M:%S %p", "%a, %d %B %Y %H:%M:%S"]),
 )
-def test_moments_agree_with_the_standard_library(saved, moments, form):
+def test_datetimes_agree_with_the_standard_library(saved, moments, form):
     moments = [*moments, datetime.datetime(2024, 5, 31)]
     log = log_of(saved, [moment.strftime(form) for moment in moments])
     assert starts_of(log) == sorted(f"{moment:%F %T}" for moment in moments)
