@@ -19,7 +19,10 @@ def with_asked_prices(
 
     stated, inferred = settings.demand.asked, log.inferred
     if isinstance(stated, str):
-        tariff = files.read("demand.asked", stated, read_tariff, timezone=log.zone)
+        currency = settings.units.money or None
+        tariff = files.read(
+            "demand.asked", stated, read_tariff, timezone=log.zone, currency=currency
+        )
     elif stated is not None:
         tariff = Tariff(Tariff.flat(stated).rules, "demand.asked")
     elif inferred is None or log.seems_free:

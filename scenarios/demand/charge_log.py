@@ -133,8 +133,8 @@ class ChargeLog:
         most = self._most_at_once(start, periods_of(self.minutes, calendar.period_minutes))
         if not self.timed:
             return most
-        start, length = (np.round(x * 1000) for x in (self.start, self.minutes * 60))
-        return np.maximum(most, self._most_at_once(start.astype(np.int64), length.astype(np.int64)))
+        start, length = np.round([self.start * 1000, self.minutes * 60_000]).astype(np.int64)
+        return np.maximum(most, self._most_at_once(start, length))
 
     def _most_at_once(self, start: Ints, length: Ints) -> Ints:
         start = start - start.min()

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from scenarios.readers import Tariff
 
 JITTER_HOURS = 0.5  # the standard deviation by which a fit moves each real start
-PRICED_JITTER_HOURS = 0.2  # more would blur the edges of a tariff's bands
 _TRACED, _TRACINGS = 2500, 3
 
 DrawnDay = tuple[Customers, Floats | None]
@@ -137,12 +136,11 @@ class LoggedDemand(DailyDemand):
         mean = weight.max(initial=0)
         count = rng.poisson(self.scale * mean * self.day_level(rng))
         if self.asked is None:
-            drawn, jitter = rng.integers(max(len(rows), 1), size=count), JITTER_HOURS
-        else:
-            drawn = np.searchsorted(weight, rng.random(count) * mean, side="right")
-            jitter = PRICED_JITTER_HOURS
-        rows = rows[drawn]
-        hour = (self.log.hour[rows] + rng.normal(0, jitter, len(rows))) % 24
+            rows = rows[rng.integers(max(len(rows), 1), size=count)]
+            hour = (self.log.hour[rows] + rng.normal(0, JITTER_HOURS, len(rows))) % 24
+        else:  # without jitter, which would carry charges over the edges of a tariff's bands
+            rows = rows[np.searchsorted(weight, rng.random(count) * mean, side="right")]
+            hour = self.log.hour[rows]
         return self._completed(rng, day, ids, rows, self._period_at(day, hour), fitted=True)
 
     def _completed(
@@ -229,8 +227,8 @@ class LoggedDemand(DailyDemand):
         sizes = len(self.drivers.layout.names), 24
 
         def totals(rows: Ints, station: Ints, later: Ints | int, drivers: Floats) -> list[Floats]:
-            places = station, self._hour(rows, later)
-            return [np.bincount(at, drivers, n) + 1 for at, n in zip(places, sizes, strict=True)]
+            places = zip((station, self._hour(rows, later)), sizes, strict=True)
+            return [np.bincount(at, drivers, n).astype(float) + 1 for at, n in places]
 
         first_choices = logged = totals(rows, log.site[rows], 0, self._stands_for(rows))
         prices = self._seen_prices[1][: len(log.sites)]

@@ -68,4 +68,5 @@ def site_factors(log: ChargeLog, pool: Pool, drivers: Floats, today: int) -> tup
     recent = nearest[: level_days(charges.sum(axis=0)[nearest])]
     level = weighted[:, recent].sum() / max(usual[:, recent].sum(), 1e-9)
     gone = ~is_open[:, nearest[:LEVEL_DAYS]].any(axis=1)
-    return level * kinds.sum(axis=1, keepdims=True) / days_open * ~gone, gone & charges.any(axis=1)
+    factors = level * kinds.sum(axis=1, keepdims=True) / days_open * ~gone
+    return factors, gone & (charges.sum(axis=1) > 0)

@@ -53,7 +53,7 @@ class Selection:
         who = np.concatenate((logged, left))
         first, last = 1 - self._share(who, lower), 1 - self._share(who, upper)
         quantile = first + rng.random(len(who)) * (last - first)
-        lower, upper = (np.ceil(bound / step - _TIE) * step for bound in (lower, upper))
+        lower, upper = self._rounded_up(lower), self._rounded_up(upper)
         budget = self.drivers.budgets(self.charges.take(who), quantile)
         budget = rounded(np.maximum(np.minimum(budget, upper - step), lower), step)
         return who, found.preferences.take(who), budget
@@ -83,7 +83,7 @@ class Selection:
         tries = np.where(self._amid_other_prices(logged), _PROPOSALS, 1)
         who, first = np.repeat(logged, tries), np.cumsum(tries) - tries
         drawn = self.drivers.preferences(rng, self.charges.take(who), self.day)
-        weight = np.zeros(drawn.lists.listed.shape)
+        weight: Floats = np.zeros_like(drawn.lists.listed, float)
         for rank in range(weight.shape[1] if self.drivers.family == "city" else 1):
             rows = np.flatnonzero(drawn.lists.listed[:, rank] & ((tries[who] > 1) | (rank == 0)))
             weight[rows, rank] = self._likelihood(who[rows], drawn.take(rows), rank)
@@ -111,7 +111,7 @@ class Selection:
         popularity = self.popularity(who, lists.station[:, :1], later)[:, 0]
         # Budgets that rule the charge out must still leave it a first choice.
         share = self._share(who, found.least) - self._share(who, found.most) + 1e-12 * (rank == 0)
-        return np.where(found.least < found.most, popularity * share, 0)
+        return popularity * share * (self._rounded_up(found.least) < self._rounded_up(found.most))
 
     def _bought_at(self, who: Ints, drawn: Preferences, rank: Ints) -> Explanation:
         """Lists that begin with the logged slot, moved in time and place to hold it at `rank`."""
@@ -132,6 +132,9 @@ class Selection:
         lists = Lists(station, period, listed)
         preferences = Preferences(lists, drawn.arrival - moved, drawn.inconvenience)
         return Explanation(preferences, cost[row, rank], most, cost.min(axis=1))
+
+    def _rounded_up(self, money: Floats) -> Floats:
+        return np.ceil(money / self.drivers.money_step - _TIE) * self.drivers.money_step
 
     def _bills(self, who: Ints) -> Floats:
         station = self.charges.station[who, None]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from agents.errors import InputError
-from agents.pricing.core.arrays import Floats
+from agents.pricing.core.arrays import Bools, Floats
 from scenarios.advice.calibration import fitted
 from scenarios.advice.calibration.estimation import Estimate
 from scenarios.advice.calibration.flows import Choices
@@ -16,6 +16,7 @@ from scenarios.advice.calibration.panel import Panel, by_week
 from scenarios.advice.calibration.prior import Prior
 from scenarios.demand.budgets import assumed_budgets
 from scenarios.demand.charge_log import ChargeLog, date_of, day_of
+from scenarios.demand.drivers import Drivers
 from scenarios.demand.logged import LoggedDemand
 from scenarios.notes import counted
 from scenarios.progress import Advance
@@ -55,9 +56,7 @@ def findings_of(scenario: Scenario, seed: int, advance: Advance) -> Findings:
     partly_free = bool(paid.min() == 0 < paid.max())
     prior = Prior(assumed_budgets(paid, menu.tolist()), float(np.median(energy)), partly_free)
     panel = Panel.of(log, first, end, demand.drivers.layout.neighbours)
-    coordinates = demand.drivers.layout.coordinates
-    coordinates = log.coordinates if coordinates is None else coordinates[: len(log.sites)]
-    unplaced = np.isnan(coordinates).any(axis=1) & (len(log.sites) > 1)
+    unplaced = _unplaced(demand)
     minutes = demand.calendar.period_minutes
     choices = partial(
         Choices, drivers=demand.drivers, period_minutes=minutes, prior=prior, energy=energy
@@ -71,25 +70,27 @@ def findings_of(scenario: Scenario, seed: int, advance: Advance) -> Findings:
     forecast = Estimate.of(choices(panel.without_last(held_out)), unplaced).predicted()
     weeks = _weeks(log, panel, estimate.predicted(), forecast, held_out // 7)
 
-    asked = np.unique(paid)
-    prices = fitted.curve_prices(menu, asked)
+    asked = np.union1d(paid, panel.prices[panel.price[panel.is_open]])
     at_lowest = np.maximum(prior.share_paying(candidates, asked[:1])[:, 0], 1e-12)
 
     def response(prices: Floats) -> pd.DataFrame:
         shares = prior.share_paying(candidates, prices) / at_lowest[:, None]
         return _intervals(shares).assign(price=prices)[["price", "share", "low", "high"]]
 
-    central = fitted.central_shares(prior.share_paying(candidates, prices), at_lowest)
-    settings = fitted.estimated_settings(prior, candidates, prices, central)
+    moves = _moves(prior, candidates).loc[_possible_moves(demand.drivers)]
+    prices = fitted.curve_prices(menu, asked)
+    estimated = fitted.estimated_settings(prior, candidates, prices, at_lowest)
+    settings = {key: estimated[key] for key in ("budget_per_kwh", *moves.index)}
     evidence, span = "measured" if estimate.measured else "assumed", asked[[0, -1]].tolist()
     noise = estimate.likelihood
     settings["calibration"] = fitted.record(
-        settings, prior, candidates, noise.level_spread(_WEEKS_AHEAD), rng,
-        evidence=evidence, range=span, until=date_of(end - 1),
+        scenario.setting("demand") | settings, prior, candidates, noise.level_spread(_WEEKS_AHEAD),
+        rng, evidence=evidence, range=span, until=date_of(end - 1),
     )  # fmt: skip
     if not demand.replays:
         spread = np.sqrt((noise.day_dispersion - 1) / noise.daily_charges)
         settings["day_spread"] = round(min(float(spread), 0.5), 3)
+    shown = np.union1d(menu, span)
     closed = (~panel.is_open & panel.recorded).sum(axis=1)
     return Findings(
         evidence=evidence,
@@ -97,10 +98,8 @@ def findings_of(scenario: Scenario, seed: int, advance: Advance) -> Findings:
         range=(span[0], span[1]),
         days=(first, end),
         response=response(menu),
-        curve=response(
-            np.union1d(span, np.linspace(*np.sort([*menu, *span])[[0, -1]], 61).round(6))
-        ),
-        moves=_moves(prior, candidates),
+        curve=response(np.union1d(span, np.linspace(shown[0], shown[-1], 61).round(6))),
+        moves=moves,
         weeks=weeks,
         backtest=_backtest(weeks, held_out),
         closed_days={log.sites[s]: int(closed[s]) for s in np.flatnonzero(closed)},
@@ -156,6 +155,19 @@ def _days(scenario: Scenario, demand: LoggedDemand) -> tuple[int, int]:
             f"calibration needs {LEAST_DAYS} days and {LEAST_CHARGES} charges. {fix}."
         )
     return first, end
+
+
+def _unplaced(demand: LoggedDemand) -> Bools:
+    log, coordinates = demand.log, demand.drivers.layout.coordinates
+    coordinates = log.coordinates if coordinates is None else coordinates[: len(log.sites)]
+    return np.isnan(coordinates.sum(axis=1)) & (len(log.sites) > 1)
+
+
+def _possible_moves(drivers: Drivers) -> list[str]:
+    if all(segment.list_length[1] == 1 for segment in drivers.segments):
+        return []
+    has_neighbours = bool((drivers.layout.neighbours >= 0).any())
+    return ["other_times", *["other_stations"] * has_neighbours, "inconvenience"]
 
 
 def _left_out(log: ChargeLog, first: int, end: int) -> list[str]:

@@ -27,18 +27,13 @@ def curve_prices(menu: Floats, asked: Floats) -> Floats:
     return np.unique([float(f"{price:.6g}") for price in prices])
 
 
-def central_shares(shares: Floats, at_lowest: Floats) -> Floats:
-    """One curve for [candidate, price], whose response is the median response at each price."""
-    response = np.median(shares / at_lowest[:, None], axis=0)
-    return response / response[0]
-
-
 def estimated_settings(
-    prior: Prior, candidates: Floats, prices: Floats, central: Floats
+    prior: Prior, candidates: Floats, prices: Floats, at_lowest: Floats
 ) -> dict[str, Any]:
-    """The central estimate, by key of `[demand]`."""
+    """By key of `[demand]`. At each price, the budgets give the median of the responses."""
+    response = np.median(prior.share_paying(candidates, prices) / at_lowest[:, None], axis=0)
+    budgets = {"prices": prices.tolist(), "shares": _curve(response / response[0])}
     middle = np.median(candidates, axis=0, keepdims=True)
-    budgets = {"prices": prices.tolist(), "shares": _curve(central)}
     return {"budget_per_kwh": budgets, **_moves(prior, middle)[0]}
 
 
@@ -83,10 +78,11 @@ def plausible_drivers(scenario: Scenario, count: int, seed: int = 0) -> list[dic
         )
     rng, draws = np.random.default_rng(seed), demand["calibration"]["draws"]
     spaced = ((np.arange(count) + rng.random()) / max(count, 1) * len(draws)).astype(int)
-    changes = []
+    given, changes = scenario.blueprint.settings.demand.model_fields_set, []
     for draw in (dict(draws[i]) for i in rng.permutation(spaced)):
         level, shares = draw.pop("level"), draw.pop("shares")
         draw["budget_per_kwh"] = demand["budget_per_kwh"] | {"shares": shares}
+        draw = {key: value for key, value in draw.items() if key in given}
         if demand["fit"]:
             draw["scale"] = demand["scale"] * level
         changes.append({f"demand.{key}": value for key, value in draw.items()})

@@ -6,7 +6,6 @@ so it is tabulated once, and a candidate costs only a small product of matrices.
 """
 
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -24,7 +23,7 @@ from scenarios.advice.calibration.prior import (
 from scenarios.demand.drivers import Charges, Day, Drivers
 from scenarios.geography import Layout
 
-_KINDS = tuple(product((0, 1), repeat=2))  # whether a driver lists other times, and other stations
+_KINDS = (0, 0), (0, 1), (1, 0), (1, 1)  # whether a driver lists other times, and other stations
 _RANKS = 4  # hardly anyone buys further down
 _STEPS = 14
 _LISTS = 60  # of each kind, for each number of neighbours
@@ -69,7 +68,7 @@ class Choices:
         below = np.clip((relative - low) / (high - low), 0, 1).mean(axis=2)
         return np.diff(below, axis=1, prepend=0, append=1)
 
-    def _cheapest(self, patterns: Ints, lists: dict[int, _Lists]) -> sparse.csr_array:
+    def _cheapest(self, patterns: np.ndarray, lists: dict[int, _Lists]) -> sparse.csr_array:
         prices = np.append(self.panel.prices, np.inf).astype(np.float32)
         inconvenience = (self.steps[:, None] * np.arange(_RANKS)).astype(np.float32)
         shape = len(patterns), len(self.slots), len(_KINDS), _RANKS, _STEPS

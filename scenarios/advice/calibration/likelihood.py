@@ -131,24 +131,24 @@ class Likelihood:
 
 def _hours(basis: Floats, row: np.ndarray, residual: Floats, mean: Floats) -> tuple[Floats, Floats]:
     """The first layer's form, and the columns by [site, week, weekday] that it leaves."""
-    form, days, step = 0.0, [], max(1, _BLOCK // mean[0].size)
+    form, days, step = np.zeros(()), [], max(1, _BLOCK // mean[0].size)
     for sites in (slice(first, first + step) for first in range(0, len(mean), step)):
         columns = np.concatenate((basis[row[sites]], residual[sites, ..., None]), axis=-1)
         within, day = _two_way(columns, mean[sites], 1, 3)
-        form += _form(within, mean[sites])
+        form = form + _form(within, mean[sites])
         days.append(day[:, :, :, 0])
-    return _scaled(np.asarray(form), _free(mean, 1, 3), 1)[0], np.concatenate(days)
+    return _scaled(form, _free(mean, 1, 3), 1)[0], np.concatenate(days)
 
 
 def _two_way(columns: Floats, weight: Floats, first: int, second: int) -> tuple[Floats, Floats]:
     """Less the means along two axes, by turns. Also returns those taken along the second."""
-    columns, taken = columns.copy(), 0.0
+    columns, taken = columns.copy(), np.zeros(())
     for _ in range(4):
         columns -= _mean(columns, weight, first)
         mean = _mean(columns, weight, second)
         columns -= mean
         taken = taken + mean
-    return columns, np.asarray(taken)
+    return columns, taken
 
 
 def _mean(columns: Floats, weight: Floats, axis: int) -> Floats:

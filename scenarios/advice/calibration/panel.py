@@ -40,7 +40,7 @@ class Panel:
         on_the_hour = all(rule.start % 60 == rule.end % 60 == 0 for rule in log.asked.rules)
         minutes = np.arange(0, 60, 60 if on_the_hour else 15).astype("timedelta64[m]")
         asked = sum(log.asked.grid(log.sites, hours.ravel() + each) for each in minutes)
-        prices, price = _levels(asked / len(minutes))
+        prices, price = _levels(np.divide(asked, len(minutes)))
         near = neighbours[: len(log.sites)]
         near = np.where(near < len(log.sites), near, -1)
         return cls(

@@ -25,7 +25,7 @@ def report(name: str, found: Findings, warnings: Sequence[str]) -> str:
         replace(wording.response(found), figure=response_figure(found), fold="Show the figures"),
         Section("Observed and predicted charges", [weekly], weeks_figure(found)),
         replace(wording.backtest(found), figure=_sites_figure(found)),
-        wording.moves(found),
+        *wording.moves(found),
         Section("What this rests on", wording.rests_on(found)),
         *([Section("Warnings", at_most(list(warnings), 20))] if warnings else []),
     ]

@@ -18,7 +18,7 @@ from scenarios.demand.logged import LoggedDemand
 from scenarios.loading import load
 from scenarios.progress import Advance
 from scenarios.scenario import Scenario
-from simulator.report.page import fragment, plain_text
+from simulator.report.page import Conclusion, Section, fragment, plain_text
 
 
 class Calibration:
@@ -32,6 +32,7 @@ class Calibration:
             that it would bring, with a 90 % interval from `low` to `high`.
         moves: The `value`, `low` and `high` of the shares of drivers who would take another time
             (`other_times`) or site (`other_stations`), and of the mean `inconvenience`, in money.
+            Moves that the scenario rules out have no row.
         weeks: By `station` and `week`, the charges `observed` and `predicted`, and their
             `mean_price`. The weeks of the back-test also have its `forecast` and the `naive` one.
         backtest: The `days` held out, and the `error` and `naive_error` of forecasts for them:
@@ -117,10 +118,10 @@ class Calibration:
         title, sections, conclusion = self._brief()
         return fragment(title, [], sections, conclusion)
 
-    def _brief(self) -> Any:
+    def _brief(self) -> tuple[str, list[Section], Conclusion]:
         found = self._findings
         title = f"{self.scenario.name}: {wording.extent(found)}"
-        sections = wording.response(found), wording.moves(found), wording.backtest(found)
+        sections = [wording.response(found), *wording.moves(found), wording.backtest(found)]
         return title, sections, wording.conclusion(found)
 
 

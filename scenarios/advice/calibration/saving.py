@@ -29,7 +29,7 @@ def check_free(path: Path) -> None:
     if path.suffix.lower() != ".toml":
         raise InputError(f"{path}: a scenario's name ends in .toml, as in fitted.toml.")
     for file, mark in zip((path, path.with_suffix(".html")), _MARKS.values(), strict=True):
-        if os.path.lexists(file) and not _holds(file, mark):
+        if os.path.lexists(file) and not _is_replaceable(file, mark):
             raise InputError(
                 f"{file}: exists, and no calibration wrote it, so it is left as it is. "
                 "Give another name."
@@ -52,9 +52,10 @@ def save(path: Path, scenario: Scenario, findings: Findings, report: str) -> Pat
     return page
 
 
-def _holds(file: Path, mark: str) -> bool:
+def _is_replaceable(file: Path, mark: str) -> bool:
     try:
         with file.open("rb") as opened:
-            return mark.encode() in opened.read(100)
+            head = opened.read(100)
+        return not head or mark.encode() in head
     except OSError:
         return False

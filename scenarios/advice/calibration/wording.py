@@ -9,6 +9,11 @@ from scenarios.notes import a_few, counted
 from simulator.report.page import Conclusion, Section
 
 _VAGUE_SHARE = 0.6  # an interval so wide is hardly narrower than the prior's
+_MOVES = {
+    "other_times": ("Would take another hour", "hours"),
+    "other_stations": ("Would take a nearby site", "sites"),
+    "inconvenience": ("Mean cost to them of a move", ""),
+}
 
 
 def percent(share: float, places: int = 0) -> str:
@@ -68,19 +73,19 @@ def response(found: Findings) -> Section:
     return Section("Response to price", [text], table=pd.DataFrame(shown))
 
 
-def moves(found: Findings) -> Section:
-    labels = ("Would take another hour", "Would take a nearby site", "Mean cost to them of a move")
-    rows, formats = [], (percent, percent, "{:.2f}".format)
-    for label, text, (value, low, high) in zip(
-        labels, formats, found.moves.to_numpy(), strict=True
-    ):
-        rows.append((label, text(value), f"{text(low)} to {text(high)}"))
-    shares = found.moves.iloc[:2]
-    vague = (shares["high"] - shares["low"] > _VAGUE_SHARE).to_numpy()
-    unseen = " or ".join(np.array(["between hours", "between sites"])[vague])
-    notes = [f"The log says little about moves {unseen}, so those figures are mostly assumed."]
+def moves(found: Findings) -> list[Section]:
+    rows, unseen = [], []
+    for key, value, low, high in found.moves.itertuples():
+        label, between = _MOVES[key]
+        middle, *ends = (percent(x) if between else f"{x:.2f}" for x in (value, low, high))
+        rows.append((label, middle, " to ".join(ends)))
+        if between and high - low > _VAGUE_SHARE:
+            unseen.append(between)
+    note = (
+        f"The log says little about moves between {' or '.join(unseen)}: they are mostly assumed."
+    )
     table = pd.DataFrame(rows, columns=["Drivers", "Estimate", "90 % interval"])
-    return Section("Readiness to move", notes if unseen else [], table=table)
+    return [Section("Readiness to move", [note] if unseen else [], table=table)] if rows else []
 
 
 def backtest(found: Findings) -> Section:
