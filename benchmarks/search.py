@@ -1,6 +1,6 @@
 """The search on the families that are hardest for it, its effort and threads, and start-up.
 
-The search was tuned on seeds below 200. These parts use seeds from `FIRST_SEED` up.
+The search was tuned on seeds below 1,100. These parts use seeds from `FIRST_SEED` up.
 """
 
 import statistics
@@ -17,7 +17,7 @@ from benchmarks.release import release_python
 if TYPE_CHECKING:
     from agents.pricing.core.instance import Instance
 
-FIRST_SEED = 1000
+FIRST_SEED = 2000
 EXACT_SECONDS = 10
 
 

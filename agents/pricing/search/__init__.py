@@ -29,7 +29,9 @@ def solve_search(problem: Problem, options: Options) -> Attempt:
         nobody = np.full(len(problem.customers), COMPETITOR)
         pool.add(pool.judged(Plan(np.full(problem.offers, CLOSED), nobody)))
     if pool.best is not None and prices and budget.recombines and not deadline.passed:
-        pool.add(pool.judged(_recombined(problem, pool.best.plan, prices, deadline)))
+        from agents.pricing.search.recombination import recombined
+
+        pool.add(pool.judged(recombined(problem, pool.best.plan, prices, deadline)))
     return Attempt(None if pool.best is None else pool.best.plan)
 
 
@@ -57,15 +59,6 @@ def _run_rounds(
     finally:
         annealer.stopped = True
     return prices
-
-
-def _recombined(problem: Problem, best: Plan, prices: list[Ints], deadline: Deadline) -> Plan:
-    """The best plan found in which each offer has a price that some round gave it."""
-    from agents.pricing.milp.restricted import best_within, prices_of
-
-    allowed = prices_of(problem, best)
-    allowed[np.arange(problem.offers), prices] = True
-    return best_within(problem, best, allowed, deadline)
 
 
 def warm_up(options: Options) -> None:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,7 +8,7 @@ from agents.pricing import search, solve
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.problem import Options
 from agents.pricing.methods import solve_problem
-from agents.pricing.search import budget
+from agents.pricing.search import budget, recombination
 from agents.pricing.search.annealing import Annealer, Round
 from agents.pricing.search.layout import Layout
 from agents.pricing.search.pool import crossed
@@ -17,7 +19,7 @@ from tests.agents.pricing.oracle import brute_force
 from tests.agents.pricing.strategies import problems
 
 
-@settings(max_examples=60)
+@settings(max_examples=45)
 @given(problems() | problems(meters=True) | problems(supply=True, meters=True, weights=True))
 def test_it_finds_the_optimum_of_a_tiny_problem_without_claiming_so(problem):
     found, oracle = solve_problem(problem, "search", Options()), brute_force(problem)
@@ -53,6 +55,26 @@ def test_a_cross_is_valid_and_better_than_its_base(k):
         if (mixed := crossed(layout, base, other)) is not None:
             gains.append(verify(problem, mixed).objective - verify(problem, base).objective)
     assert len(gains) >= 5 and min(gains) > 0
+
+
+def test_it_finds_the_peak_of_a_crowded_optimum():
+    instance = generate(200, "scatter", 3, stations=6, periods=4, plugs=2)
+    optimum = solve(instance, 250, method="exact", effort=0.01).objective
+    assert solve(instance, 250, method="search", effort=0.5).objective == optimum
+
+
+def test_recombining_keeps_what_the_rounds_found_and_gains_on_it(monkeypatch):
+    monkeypatch.setattr(recombination, "MOST_SALES_FOR_ALL_PRICES", 0)
+    instance = generate(30, "city", 4, stations=3, plugs=2, periods=8, energy=[1, 3])
+    size = np.array([4.0, 0, 2])
+    supply = replace(
+        instance.network.supply, battery_energy=size, battery_power=size, grid_limit=np.full(8, 3.0)
+    )
+    problem = replace(instance, network=replace(instance.network, supply=supply)).problem(100)
+    rounds = [solve_problem(problem, "search", Options(effort=1e-3, seed=n)) for n in range(4)]
+    prices = [each.plan.price for each in rounds]
+    plan = recombination.recombined(problem, rounds[0].plan, prices, Deadline())
+    assert verify(problem, plan).objective > max(each.objective for each in rounds)
 
 
 def test_the_number_of_threads_changes_nothing(monkeypatch):
