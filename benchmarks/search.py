@@ -159,11 +159,11 @@ def dispatched(stations: int) -> Result:
         battery_efficiency=np.full(stations, 0.9),
     )
     network = replace(network, supply=supply)
-    drawn = rng.poisson(network.energy_cost / network.energy_cost.min(), (stations, 24)) * 1.0
+    drawn = rng.poisson(network.energy_cost / network.energy_cost.min(), (stations, 24))
     times = []
     for _ in range(3):
         began = time.perf_counter()
-        best_dispatch(network, drawn, network.all_peak_charges(250))
+        best_dispatch(network, drawn.astype(float), network.all_peak_charges(250))
         times.append(time.perf_counter() - began)
     return {"seconds": min(times)}
 

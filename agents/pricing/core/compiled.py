@@ -23,13 +23,14 @@ _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "no_cfunc_wrapper": True,
 }
+_HELPER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 _CHECKSUM_BYTES = 32
 
 
 def compiled(function: Callable[..., Any]) -> Any:
     """For a kernel that Python calls. It must not allocate arrays, and runs without the GIL."""
-    kernel = numba.njit(**_OPTIONS)(function)
-    if is_jitted(kernel):  # not under NUMBA_DISABLE_JIT
+    kernel: Any = numba.njit(**_OPTIONS)(function)
+    if hasattr(kernel, "_cache"):  # not under NUMBA_DISABLE_JIT
         try:
             kernel._cache = _CheckedCache(function)
         except RuntimeError:  # no folder is writable
@@ -39,12 +40,12 @@ def compiled(function: Callable[..., Any]) -> Any:
 
 def inlined(function: Callable[..., Any]) -> Any:
     """For the small helpers of a kernel."""
-    return numba.njit(**_OPTIONS, forceinline=True, no_cpython_wrapper=True)(function)
+    return numba.njit(forceinline=True, **_HELPER)(function)
 
 
 def called(function: Callable[..., Any]) -> Any:
     """For the large helpers of a kernel, whose copies would take long to compile."""
-    return numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function)
+    return numba.njit(**_HELPER)(function)
 
 
 class _CheckedCache(FunctionCache):
