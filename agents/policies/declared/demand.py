@@ -13,10 +13,10 @@ from agents.pricing.core.arrays import Bools, Floats, Ints, starts_of
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 
-TASTE = 0.05  # of the menu's range
+TASTE = 0.03  # of the menu's range
 # Several samples together weigh TRUST - SPREAD / sqrt(1 + customers in a period). Shared prices
 # never collect every budget, and customers even out chance among slots that are valued one by one.
-TRUST, SPREAD = 0.87, 0.35
+TRUST, SPREAD = 0.875, 0.45
 
 
 def dearest_prices(network: Network, customers: Customers) -> Ints:
