@@ -13,10 +13,11 @@ from agents.pricing.core.arrays import Bools, Floats, Ints, starts_of
 from agents.pricing.core.customers import Customers
 from agents.pricing.core.network import Network
 
-TASTE = 0.03  # of the menu's range
+TASTE = 0.04  # of the menu's range
 # Several samples together weigh TRUST - SPREAD / sqrt(1 + customers in a period). Shared prices
 # never collect every budget, and customers even out chance among slots that are valued one by one.
-TRUST, SPREAD = 0.875, 0.45
+# Equal charges do that best, because each fits wherever another does.
+TRUST, SPREAD, SPREAD_OF_EQUALS = 0.875, 0.12, 0.45
 
 
 def dearest_prices(network: Network, customers: Customers) -> Ints:
@@ -86,10 +87,11 @@ class Pool:
         order = np.argsort(turn, kind="stable")
         demand = _joined(parts, order)
         crowd = len(turn) / samples / max(len(np.flatnonzero(np.diff(turn[order] // 2))), 1)
-        weight = (TRUST - SPREAD / math.sqrt(1 + crowd)) / samples if samples > 1 else 1.0
-        demand.customers["weight"] = weight
         draws, durations = demand.customers["draw"], demand.customers["duration"]
         draw = float(draws @ durations / durations.sum()) if len(draws) else 0.0
+        are_equal = draw > 0 and np.ptp(draws) <= 1e-9 * draw
+        trust = TRUST - (SPREAD_OF_EQUALS if are_equal else SPREAD) / math.sqrt(1 + crowd)
+        demand.customers["weight"] = weight = trust / samples if samples > 1 else 1.0
         return cls(
             demand,
             np.repeat(np.arange(samples, dtype=np.int16), sizes)[order],
@@ -99,7 +101,7 @@ class Pool:
             weight,
             draw,
             float(durations.mean()) if len(draws) else 1.0,
-            draw if draw and np.ptp(draws) <= 1e-9 * draw else 0.0,
+            draw if are_equal else 0.0,
         )
 
     def coming(self, view: View) -> Demand:
