@@ -8,7 +8,6 @@ from agents.policies.limits import keepable, with_events
 from agents.policies.posted import rollout
 from agents.policies.posted.caps import Caps
 from agents.policies.posted.fitting import HOURS, Fit, blocks_of, repeat
-from agents.policies.posted.rollout import Limits, Outcomes, Prices
 from agents.policies.posted.samples import NO_FORECAST, hours_of, middle_price, rollout_of
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import Posting, View
@@ -19,6 +18,7 @@ NEAR_HOURS = 4  # whose prices are fitted again during the day
 # With no cap to fill, bookings change little, and fitting again mostly gives noise another try.
 STANDARD_ERRORS_WITHOUT_PEAK = 2.0
 HOURS_BETWEEN_FITS = 2.0
+DAY_PASSES, PASSES = 2, 1
 
 
 class PriceBoard:
@@ -66,35 +66,41 @@ class PriceBoard:
     def _fitted(self, view: View, start: Ints, afresh: bool, widely: bool) -> Ints:
         days, caps = rollout_of(view, self._settings), self._caps
         menu, hours = view.network.menu, hours_of(view)
+        if not len(days.power):  # nobody is expected any more
+            return start
         flow: Floats | float = 0.0
         if view.network.supply.needs_dispatch:
             if afresh:  # sales held down by a limit would hide what a battery could add to them
-                self._expected = days.run(Prices(menu[start[hours]])).sold
+                self._expected = days.run(menu[start[hours]]).sold
             flow, curtailment = self._supply_plan(view)
             days.start_from(view.booked_energy + flow + curtailment - view.network.supply.solar)
         floor = _sunk_peaks(view, flow)
 
-        def run(hourly: Ints, limits: Limits) -> Outcomes:
-            return days.run(Prices(menu[hourly[hours]]), limits)
+        limits = caps.limits(floor)
 
-        fit = Fit(start, lambda hourly: run(hourly, caps.limits(floor)).objective, len(menu))
+        def judge(hourly: Ints, samples: slice) -> Floats:
+            return days.run(menu[hourly[hours]], limits, samples).objective
 
         def fit_caps() -> bool:
-            changed = caps.fit(days, lambda limits: run(fit.hourly, limits), floor, widely=widely)
+            nonlocal limits, widely
+            changed = caps.fit(days, menu[fit.hourly[hours]], floor, widely=widely)
             if changed:
+                limits = caps.limits(floor)
                 fit.judge_anew()
+            widely = False
             return changed
 
+        fit = Fit(start, judge, len(menu))
         if afresh:
             repeat(fit.level, fit_caps)
-            repeat(lambda: fit.hours(blocks_of(hours.tolist())), fit_caps)
+            repeat(lambda: fit.hours(blocks_of(hours.tolist())), fit_caps, passes=DAY_PASSES)
         else:
             near = (hours[0] + np.arange(NEAR_HOURS)[:, None]) % HOURS
             if not any(charge.price for charge in view.peak_charges):
                 fit.standard_errors = STANDARD_ERRORS_WITHOUT_PEAK
-            repeat(lambda: fit.hours(near), fit_caps, passes=2)
+            repeat(lambda: fit.hours(near), fit_caps, passes=PASSES)
         if view.network.supply.needs_dispatch:
-            self._expected = run(fit.hourly, caps.limits(floor)).sold
+            self._expected = days.run(menu[fit.hourly[hours]], limits).sold
         return fit.hourly
 
     def _supply_plan(self, view: View) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """A price board's cap on the load under each peak charge, and the events that it keeps."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -52,14 +53,15 @@ class Caps:
         """No cap is below the peak that is paid for already."""
         return Limits(np.maximum(self.kilowatts, floor), self.events)
 
-    def fit(self, rollout: Rollout, judge: Judge, floor: Floats, *, widely: bool) -> bool:
+    def fit(self, rollout: Rollout, prices: Floats, floor: Floats, *, widely: bool) -> bool:
         """Try other caps and the other answer to each event. Tell whether any gained."""
         layers, changed = _layers(rollout.charges), False
         if not layers and not rollout.events:
             return False
+        judge = partial(rollout.run, prices)
         best = judge(self.limits(floor))
         if layers:
-            uncapped = judge(Limits(floor + np.inf, self.events)).peaks.max(axis=0)
+            uncapped = judge(Limits(floor + np.inf, self.events), slice(8)).peaks.max(axis=0)
             for layer in layers:
                 tried = self._candidates(layer, floor, uncapped, rollout.power, widely)
                 caps = self._best_of(tried, layer, rollout, floor, best, judge)
@@ -98,13 +100,15 @@ class Caps:
         judge: Judge,
     ) -> Floats:
         """One rollout tries a cap on every meter of the layer, each judged by its own stations."""
-        charges, before = rollout.charges, rollout.by_station(now)
+        charges, before = rollout.charges, rollout.by_station(now) if layer[1:] else 0
         stations = np.concatenate([charges[index].stations for index in layer])
         firsts = np.cumsum([0] + [len(charges[index].stations) for index in layer[:-1]])
         caps, most = self.kilowatts.copy(), np.full(len(layer), 1e-9)
         for row in tried:
             trial = self.kilowatts.copy()
             trial[layer] = row
+            if (trial == np.maximum(self.kilowatts, floor))[layer].all():
+                continue
             outcomes = judge(Limits(np.maximum(trial, floor), self.events))
             if len(layer) == 1:
                 gain = (outcomes.objective - now.objective).mean(keepdims=True)

@@ -13,33 +13,51 @@ from agents.pricing.core.arrays import Floats, Ints
 HOURS = 24
 STANDARD_ERRORS = 0.25  # by which a local change must gain
 MOST_PASSES = 8
+FIRST_LOOK = 6  # samples, at least
+REJECTING_ERRORS = 0.5  # by which a candidate must lose on them to be dropped
+
+
+Judge = Callable[[Ints, slice], Floats]  # the objectives of hourly prices on some samples
 
 
 class Fit:
-    """Coordinate ascent on indices into the menu. `judge` gives each sample's objective."""
+    """Coordinate ascent on indices into the menu."""
 
-    def __init__(self, hourly: Ints, judge: Callable[[Ints], Floats], menu_size: int) -> None:
+    def __init__(self, hourly: Ints, judge: Judge, menu_size: int) -> None:
         self.hourly, self._judge, self._top = hourly, judge, menu_size - 1
         self.standard_errors = STANDARD_ERRORS
         self.judge_anew()
 
     def judge_anew(self) -> None:
         """For when something besides the prices has changed."""
-        self.objectives = self._judge(self.hourly)
+        self.objectives = self._judge(self.hourly, slice(None))
         self._judged = {self.hourly.tobytes(): self.objectives}
 
     def take_best(self, candidates: Iterable[Ints], *, local: bool = False) -> bool:
         """Move to the candidate that gains most, if one does."""
         best, most = None, 1e-9
         for candidate in candidates:
-            if (key := candidate.tobytes()) not in self._judged:
-                self._judged[key] = self._judge(candidate)
-            gain = sure_gain(self._judged[key] - self.objectives, self.standard_errors * local)
-            if gain > most:
+            gains = self._gains(candidate)
+            if (
+                gains is not None
+                and (gain := sure_gain(gains, self.standard_errors * local)) > most
+            ):
                 best, most = candidate, float(gain)
         if best is not None:
             self.hourly, self.objectives = best, self._judged[best.tobytes()]
         return best is not None
+
+    def _gains(self, candidate: Ints) -> Floats | None:
+        """None if the first samples already speak against it, as they do for most."""
+        key, samples = candidate.tobytes(), len(self.objectives)
+        if key not in self._judged:
+            self._judged[key] = self._judge(candidate, slice(max(FIRST_LOOK, samples // 4)))
+        seen = self._judged[key]
+        if len(seen) < samples:
+            if sure_gain(self.objectives[: len(seen)] - seen, REJECTING_ERRORS) >= 0:
+                return None
+            self._judged[key] = np.append(seen, self._judge(candidate, slice(len(seen), None)))
+        return self._judged[key] - self.objectives
 
     def level(self) -> bool:
         """Move all prices together."""
@@ -81,9 +99,10 @@ def blocks_of(hours: Iterable[int] = range(HOURS)) -> list[Ints]:
 
 def sure_gain(gains: Floats, standard_errors: float) -> Floats:
     """The mean over samples, which are the first axis, less some of its standard errors."""
-    mean = gains.mean(axis=0)
+    count = len(gains)
+    mean = gains.sum(axis=0) / count
     if not standard_errors:
         return mean
-    if len(gains) < 2:  # a lone sample cannot tell a gain from its own noise
+    if count < 2:  # a lone sample cannot tell a gain from its own noise
         return np.minimum(mean, 0)
-    return mean - standard_errors * gains.std(axis=0, ddof=1) / len(gains) ** 0.5
+    return mean - standard_errors * (((gains - mean) ** 2).sum(axis=0) / (count - 1) / count) ** 0.5

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,14 +16,6 @@ from agents.pricing.core.peaks import PeakCharge, PeakTable
 from agents.pricing.core.threads import in_threads
 
 CUSTOMERS_IN_A_PART = 50_000  # fewer are not worth a thread
-
-
-class Prices(NamedTuple):
-    """Money per kWh. Stations that ask the same share a row."""
-
-    table: Floats  # [row, period]
-    row: Ints | None = None  # [station]; None if all take the first
-    running: bool = False  # whether each kWh costs the price of its own period
 
 
 class Limits(NamedTuple):
@@ -54,83 +46,81 @@ class Rollout:
         samples: Sequence[Customers],
         charges: Sequence[PeakCharge],
         events: Sequence[DemandResponse] = (),
+        *,
+        running: bool = False,
         threads: int = 1,
     ) -> None:
-        """Samples are in booking order, with the entries on sale. A charge costs its `price`."""
-        self.network, self.charges, self.events, self._threads = network, charges, events, threads
+        """Samples are in booking order, with the entries on sale. A charge costs its `price`.
+
+        With `running`, each kWh costs the price of its own period.
+        """
+        self.network, self.charges, self.events = network, charges, events
+        self.running, self._threads = running, threads
         everyone = Customers.join(samples)
         self.power = everyone.energy / everyone.duration / network.period_hours  # [customer]
-        by_rank = network.choice_rule == "rank"
-        self._first_customer = starts_of(np.array([len(sample) for sample in samples], np.int64))
-        size = -(-len(samples) // max(len(everyone) // CUSTOMERS_IN_A_PART, 1))
-        self._parts = [slice(first, first + size) for first in range(0, len(samples), size)]
-        self._customers = (
-            everyone.list_start,
-            everyone.duration,
-            everyone.energy,
-            everyone.budget,
-            everyone.list_station,
-            everyone.list_period,
-            everyone.list_rank * everyone.inconvenience[everyone.list_owner] * (not by_rank),
-            by_rank,
-        )
-        self._spots = np.array(network.spots, np.int64, order="C")
-        self._cost = np.array(network.slot_cost, np.float64, order="C")
-        self._station_room = np.array(
-            network.supply.station_limit * network.period_hours, order="C"
-        )
+        self.samples, (stations, periods) = len(samples), network.spots.shape
+        self._first_customer, self._customers = _laid_out(network, samples, everyone)
+        self._per_part = -(-len(samples) // max(len(everyone) // CUSTOMERS_IN_A_PART, 1))
+        self._spots = np.array(network.spots, np.int32).ravel()
+        self._cost = np.array(network.slot_cost, np.float64).ravel()
+        self._station_room = (network.supply.station_limit * network.period_hours).ravel()
         # An event's highest load, and the network's, are peaks without a price.
-        everywhere, always = np.arange(len(network.stations)), np.arange(network.periods)
+        everywhere, always = np.arange(stations), np.arange(periods)
         spans = [*(always[max(event.start, 0) : event.end] for event in events), always]
         unpriced = [PeakCharge(everywhere, span, 0.0, background=True) for span in spans]
         self._table = table = PeakTable.of([*charges, *unpriced])
-        self._groups = (
-            starts_of(np.bincount(table.member_station, minlength=len(everywhere))),
-            table.member_group[np.argsort(table.member_station, kind="stable")],
-            table.group[table.row_charge],
-            table.row_period,
+        self._groups = _unsigned(
+            starts_of(np.bincount(table.member_station, minlength=stations)),
+            table.member_group[np.argsort(table.member_station, kind="stable")] * periods,
+            table.group[table.row_charge] * periods + table.row_period,
             table.row_charge,
         )
+        self._last_room: tuple[Limits, Floats] | None = None
         self.start_from(-network.supply.solar)
 
     def start_from(self, net_energy: Floats) -> None:
         """[station, period]: what is booked and stored, less what panels and batteries give."""
         table, network = self._table, self.network
-        self._net = np.array(net_energy, np.float64, order="C")
-        bought, background = np.maximum(self._net, 0), network.supply.background
-        self._load = np.outer(table.has_background, background * network.period_hours)
-        np.add.at(self._load, table.member_group, bought[table.member_station])
-        self._booked_cost = (bought * self._cost).sum(axis=1)
+        bought, background = np.maximum(net_energy, 0), network.supply.background
+        load = np.outer(table.has_background, background * network.period_hours)
+        np.add.at(load, table.member_group, bought[table.member_station])
+        self._net, self._load = np.array(net_energy, np.float64).ravel(), load.ravel()
+        self._booked_cost = (bought * network.slot_cost).sum(axis=1)
 
-    def run(self, prices: Prices, limits: Limits | None = None) -> Outcomes:
-        """Without `limits`, only plugs bound the sales."""
-        table, count = self._table, len(self.charges)
-        samples, (stations, periods) = len(self._first_customer) - 1, self._spots.shape
-        rows = np.array(prices.table, np.float64, order="C", ndmin=2)
-        row = np.zeros(stations, np.int64) if prices.row is None else prices.row
-        margin, highest = np.zeros((samples, stations)), np.zeros((samples, len(table.price)))
-        served, room = np.zeros(samples), self._group_room(limits)
+    def run(
+        self, prices: Floats | float, limits: Limits | None = None, samples: slice = slice(None)
+    ) -> Outcomes:
+        """`prices` broadcast to [station, period]. Without `limits`, only plugs bound the sales."""
+        table, count, shape = self._table, len(self.charges), self.network.spots.shape
+        first, end, _ = samples.indices(self.samples)
+        by_slot = np.empty(shape)
+        by_slot[:] = prices
+        margin, served = np.zeros((end - first, shape[0])), np.zeros(end - first)
+        highest = np.zeros((end - first, len(table.price)))
+        room = self._station_room, self._group_room(limits), limits is not None
 
-        def book_part(part: slice) -> Floats:
-            sold = np.zeros((stations, periods))
+        def book_part(start: int) -> Floats:
+            stop, sold = min(start + self._per_part, end), np.zeros(len(self._net))
+            part = slice(start - first, stop - first)
             book(
-                (self._first_customer[part.start : part.stop + 1], *self._customers),
-                (rows, row, prices.running),
+                (self._first_customer[start : stop + 1], *self._customers),
+                (by_slot.ravel(), self.running),
                 (self._spots, self._cost, self._net, self._load),
-                (self._station_room, room, limits is not None),
+                room,
                 self._groups,
                 (np.empty_like(self._spots), np.empty_like(self._net), np.empty_like(self._load)),
                 (margin[part], highest[part], served[part], sold),
             )
             return sold
 
-        sold = np.sum(in_threads(book_part, self._parts, self._threads), axis=0)
+        parts = in_threads(book_part, range(first, end, self._per_part), self._threads)
+        sold = sum(parts[1:], parts[0]).reshape(shape) / (end - first)
         margin -= self._booked_cost
         peaks = np.maximum(highest / self.network.period_hours, table.paid)
         objective = margin.sum(axis=1) - peaks @ table.price
-        for event, load in zip(self.events, peaks[:, count:-1].T, strict=True):
-            objective -= (event.payment + event.penalty) * (load > event.limit + 1e-6)
-        return Outcomes(objective, margin, peaks[:, :count], peaks[:, -1], served, sold / samples)
+        for index, event in enumerate(self.events, count):
+            objective -= (event.payment + event.penalty) * (peaks[:, index] > event.limit + 1e-6)
+        return Outcomes(objective, margin, peaks[:, :count], peaks[:, -1], served, sold)
 
     def by_station(self, outcomes: Outcomes) -> Floats:
         """[sample, station]: its margin, less an equal part of each of its peak charges."""
@@ -143,15 +133,41 @@ class Rollout:
         return outcomes.margin - parts.T
 
     def _group_room(self, limits: Limits | None) -> Floats:
-        """[group of stations, period], the most energy that it may buy."""
-        room = np.full(self._load.shape, np.inf)
-        if limits is not None:
+        """By group of stations and period, the most energy that it may buy."""
+        if limits is None:
+            return self._load  # not read
+        if self._last_room is None or self._last_room[0] is not limits:
+            network, (_, _, cell, charge) = self.network, self._groups
             of_events = [each.limit if each in limits.events else np.inf for each in self.events]
             caps = np.concatenate((limits.caps, of_events, [np.inf]))
-            group, period, charge = self._groups[2:]
-            room[self._table.group[-1]] = self.network.supply.grid_limit
-            np.minimum.at(room, (group, period), caps[charge])
-        return room * self.network.period_hours
+            room = np.full(len(self._load), np.inf)
+            room.reshape(-1, network.periods)[self._table.group[-1]] = network.supply.grid_limit
+            np.minimum.at(room, cell, caps[charge])
+            self._last_room = limits, room * network.period_hours
+        return self._last_room[1]
+
+
+def _laid_out(
+    network: Network, samples: Sequence[Customers], everyone: Customers
+) -> tuple[Any, tuple[Any, ...]]:
+    """Each sample's first customer, and the kernel's columns. Empty lists are left out."""
+    by_rank, owner = network.choice_rule == "rank", everyone.list_owner
+    detour = 0 if by_rank else everyone.list_rank * everyone.inconvenience[owner]
+    most = (everyone.budget[owner] - detour) / np.maximum(everyone.energy, 1e-300)[owner]
+    listing = np.flatnonzero(everyone.list_length)
+    firsts = starts_of(np.array([len(sample) for sample in samples], np.int64))
+    station, period = everyone.list_station, everyone.list_period
+    return listing.searchsorted(firsts).astype(np.uint32), (
+        *_unsigned(starts_of(everyone.list_length[listing]), everyone.duration[listing]),
+        everyone.energy[listing],
+        most,
+        *_unsigned(station * network.periods + period, station, period),
+        by_rank,
+    )
+
+
+def _unsigned(*arrays: Ints) -> tuple[Any, ...]:
+    return tuple(array.astype(np.uint32) for array in arrays)
 
 
 @cache
@@ -159,4 +175,4 @@ def warm_up() -> None:
     one = np.ones(1)
     spots, billing = np.ones((1, 1), np.int64), np.zeros(1, np.int64)
     network = Network(("s",), spots, one, one, billing, Supply.grid_only(1, 1))
-    Rollout(network, [Customers.join([])], ()).run(Prices(one))
+    Rollout(network, [Customers.join([])], ()).run(1.0)

@@ -16,14 +16,16 @@ FEWEST_SAMPLES = 3
 NO_FORECAST = "There is no forecast to fit prices to, so the middle price of the menu was posted."
 
 
-def rollout_of(view: View, settings: ProviderSettings) -> Rollout:
+def rollout_of(view: View, settings: ProviderSettings, running: bool = False) -> Rollout:
     first = view.forecast(0)
     fitting = min(SAMPLES, SAMPLED_CUSTOMERS // max(len(first), 1))
     wanted = settings.samples or max(round(fitting * settings.effort), FEWEST_SAMPLES)
     samples = [first, *map(view.forecast, range(1, min(wanted, view.forecast_size)))]
     # A peak that is raised now serves the rest of its billing period, in view or not.
     charges = [replace(charge, price=charge.price * charge.share) for charge in view.peak_charges]
-    rollout = Rollout(view.network, samples, charges, view.events, settings.threads)
+    rollout = Rollout(
+        view.network, samples, charges, view.events, running=running, threads=settings.threads
+    )
     rollout.start_from(view.booked_energy - view.network.supply.solar)
     return rollout
 

@@ -7,7 +7,6 @@ import numpy as np
 from agents.errors import InputError
 from agents.policies.posted import rollout
 from agents.policies.posted.fitting import HOURS, Fit, blocks_of, repeat
-from agents.policies.posted.rollout import Prices
 from agents.policies.posted.samples import NO_FORECAST, hours_of, middle_price, rollout_of
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import Posting, View
@@ -65,11 +64,11 @@ class DailyTariff:
         return {"hourly_prices": prices} if self._by_hour else {"flat_price": prices[0]}
 
     def _fitted(self, view: View) -> Ints:
-        days, menu, hours = rollout_of(view, self._settings), view.network.menu, hours_of(view)
-        running = self._settings.pricing == "running"
+        days = rollout_of(view, self._settings, running=self._settings.pricing == "running")
+        menu, hours = view.network.menu, hours_of(view)
 
-        def judge(hourly: Ints) -> Floats:
-            return days.run(Prices(menu[hourly[hours]], running=running)).objective
+        def judge(hourly: Ints, samples: slice) -> Floats:
+            return days.run(menu[hourly[hours]], None, samples).objective
 
         fit = Fit(middle_price(view), judge, len(menu))
         repeat(fit.level)

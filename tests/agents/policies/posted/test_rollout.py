@@ -7,7 +7,7 @@ import pytest
 
 from agents.policies import Posting
 from agents.policies.forecast import Forecast
-from agents.policies.posted.rollout import Limits, Prices, Rollout
+from agents.policies.posted.rollout import Limits, Rollout
 from agents.pricing.core.peaks import PeakCharge
 from simulator import simulate
 from tests.simulator.markets import driver, market_of, network_of, random_market
@@ -53,9 +53,9 @@ def test_it_earns_what_the_simulator_does(seed, terms):
     real = simulate(market, policy=board, information="posted").summary
 
     view = board.first_view
-    rollout = Rollout(network, [view.forecast(0)], view.peak_charges)
+    rollout = Rollout(network, [view.forecast(0)], view.peak_charges, running=board.running)
     limits = cap and Limits(np.full(len(view.peak_charges), cap))
-    outcomes = rollout.run(Prices(board.prices, np.arange(2), board.running), limits)
+    outcomes = rollout.run(board.prices, limits)
     assert outcomes.served == [real["outcomes"]["served"]]
     assert outcomes.objective == pytest.approx([real["objective"]])
     assert outcomes.peak == pytest.approx([real["peak"]])
@@ -69,5 +69,5 @@ def test_money_is_decimal():
         driver("with a better rank", ("A", 2), ("A", 0), budget=1, inconvenience=0.2),
     ]
     market = market_of(network_of({"A": 2}, 3), ties)
-    outcomes = Rollout(market.network, [market.customers], ()).run(Prices([0.1, 9, 0.1 + 0.2]))
+    outcomes = Rollout(market.network, [market.customers], ()).run([0.1, 9, 0.1 + 0.2])
     assert outcomes.sold.tolist() == [[1, 0, 1]]
