@@ -1,14 +1,20 @@
 """`day-ahead`, and `dpev` under `posted` information: hourly prices, with caps on load."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from agents.policies.declared.later_peaks import LaterPeaks
 from agents.policies.limits import keepable, with_events
 from agents.policies.posted import rollout
 from agents.policies.posted.caps import Caps
 from agents.policies.posted.fitting import HOURS, Fit, blocks_of, repeat
-from agents.policies.posted.samples import NO_FORECAST, hours_of, middle_price, rollout_of
+from agents.policies.posted.samples import (
+    EARNED,
+    NO_FORECAST,
+    has_forecast,
+    hours_of,
+    middle_price,
+    rollout_of,
+)
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import Posting, View
 from agents.pricing.core.arrays import Floats, Ints
@@ -17,8 +23,10 @@ from agents.pricing.core.peaks import PeakTable
 NEAR_HOURS = 4  # whose prices are fitted again during the day
 # With no cap to fill, bookings change little, and fitting again mostly gives noise another try.
 STANDARD_ERRORS_WITHOUT_PEAK = 2.0
-HOURS_BETWEEN_FITS = 2.0
-DAY_PASSES, PASSES = 2, 1
+DAY_PASSES = 2
+# In hours. Effort divides the first two.
+BETWEEN_PRICE_FITS, BETWEEN_CAP_FITS, BETWEEN_SAMPLINGS = 1.0, 2.0, 6.0
+NEAR_ARRIVALS = 7.0  # later customers hardly notice the near hours' prices
 
 
 class PriceBoard:
@@ -26,11 +34,11 @@ class PriceBoard:
 
     def __init__(self, settings: ProviderSettings, *, daily: bool) -> None:
         self._settings, self._daily = settings, daily
-        self._hourly: Ints | None = None
-        self._caps = Caps()
+        self._hourly: Ints = np.zeros(0, np.int64)
+        self._caps, self._later = Caps(), LaterPeaks(earned=EARNED)
         self._hour = np.inf  # of the previous period
-        self._next_fit = 0.0  # a period
-        self._events = 0  # how many were known in the previous period
+        self._in_view: object = None  # the charges and events that the rollout was made for
+        self._sampled = self._priced = self._capped = 0  # the periods in which each was last done
         self._expected: Floats = np.zeros((0, 0))  # sales by slot, from the previous period on
         rollout.warm_up()
 
@@ -38,70 +46,109 @@ class PriceBoard:
         network = view.network
         # A clock that is put back repeats an hour, and does not begin a day.
         new_day, self._hour = view.hour[0] < self._hour - 1, view.hour[0]
-        announced, self._events = len(view.events) > self._events, len(view.events)
         new_charge = self._caps.carry_over(view)
-        if self._hourly is None:
+        if not len(self._hourly):
             self._hourly = middle_price(view)
         carried, self._expected = self._expected, np.zeros(network.spots.shape)
         carried = carried[:, 1 : network.periods + 1]
         self._expected[: len(carried), : carried.shape[1]] = carried
+        self._charges = self._later.charges(view) if has_forecast(view) else view.peak_charges
 
-        is_due = not self._daily and (view.period >= self._next_fit or announced or new_charge)
-        if view.forecast_size and (new_day or is_due):
-            self._hourly = self._fitted(view, self._hourly, new_day, new_day or new_charge)
-            hours = HOURS_BETWEEN_FITS / self._settings.effort
-            self._next_fit = view.period + hours / network.period_hours
+        is_due = self._is_due(view, self._priced, BETWEEN_PRICE_FITS / self._settings.effort)
+        if has_forecast(view) and (new_day or not self._daily and (is_due or new_charge)):
+            self._fit(view, new_day, new_day or new_charge)
         self._caps.remember(view)
         flow, curtailment = self._supply_plan(view)
         return Posting(
             network.menu[self._hourly[hours_of(view)[: view.horizon]]],
             keep_limits=True,
             keep_events=self._caps.events,
-            peak_caps=self._caps.limits(_sunk_peaks(view, flow)).caps,
+            peak_caps=self._caps.limits(self._sunk_peaks(view, flow)).caps,
             battery_flow=flow[:, 0] if network.supply.battery_energy.any() else None,
             curtailment=curtailment[:, 0] if curtailment.any() else None,
-            notes=() if view.forecast_size else (NO_FORECAST,),
+            notes=() if has_forecast(view) else (NO_FORECAST,),
         )
 
-    def _fitted(self, view: View, start: Ints, afresh: bool, widely: bool) -> Ints:
-        days, caps = rollout_of(view, self._settings), self._caps
-        menu, hours = view.network.menu, hours_of(view)
-        if not len(days.power):  # nobody is expected any more
-            return start
-        flow: Floats | float = 0.0
-        if view.network.supply.needs_dispatch:
-            if afresh:  # sales held down by a limit would hide what a battery could add to them
-                self._expected = days.run(menu[start[hours]]).sold
-            flow, curtailment = self._supply_plan(view)
-            days.start_from(view.booked_energy + flow + curtailment - view.network.supply.solar)
-        floor = _sunk_peaks(view, flow)
+    def _is_due(self, view: View, since: int, hours: float) -> bool:
+        return (view.period - since) * view.network.period_hours >= hours
 
+    def _fit(self, view: View, afresh: bool, widely: bool) -> None:
+        is_new = self._sample(view, afresh)
+        days, caps, menu, hours = self._days, self._caps, view.network.menu, self._hours
+        now, self._priced = view.period - self._sampled, view.period
+        if not len(days.power):  # nobody is expected any more
+            return
+        days.let_arrive(now, days.network.periods)
+        if afresh and view.network.supply.needs_dispatch:
+            # Sales held down by a limit would hide what a battery could add to them.
+            self._expected = days.run(menu[self._hourly[hours]]).sold
+        floor = self._catch_up(view, now)
         limits = caps.limits(floor)
 
         def judge(hourly: Ints, samples: slice) -> Floats:
             return days.run(menu[hourly[hours]], limits, samples).objective
 
-        def fit_caps() -> bool:
+        def fit_caps(hourly: Ints) -> bool:
             nonlocal limits, widely
-            changed = caps.fit(days, menu[fit.hourly[hours]], floor, widely=widely)
-            if changed:
-                limits = caps.limits(floor)
-                fit.judge_anew()
-            widely = False
+            changed, self._peaks = caps.fit(days, menu[hourly[hours]], floor, widely=widely)
+            limits, widely, self._capped = caps.limits(floor), False, view.period
             return changed
 
-        fit = Fit(start, judge, len(menu))
         if afresh:
-            repeat(fit.level, fit_caps)
-            repeat(lambda: fit.hours(blocks_of(hours.tolist())), fit_caps, passes=DAY_PASSES)
+            fit = Fit(self._hourly, judge, len(menu))
+
+            def both() -> bool:
+                return fit_caps(fit.hourly) and fit.judge_anew()
+
+            repeat(fit.level, both)
+            repeat(lambda: fit.hours(blocks_of(hours.tolist())), both, passes=DAY_PASSES)
         else:
-            near = (hours[0] + np.arange(NEAR_HOURS)[:, None]) % HOURS
-            if not any(charge.price for charge in view.peak_charges):
+            if is_new or self._is_due(view, self._capped, BETWEEN_CAP_FITS / self._settings.effort):
+                fit_caps(self._hourly)
+            # The peaks that later customers will bring are as good as paid for.
+            days.paid[:] = np.maximum(floor, self._peaks)
+            days.let_arrive(now, now + round(NEAR_ARRIVALS / view.network.period_hours))
+            fit = Fit(self._hourly, judge, len(menu))
+            if not any(charge.price for charge in self._charges):
                 fit.standard_errors = STANDARD_ERRORS_WITHOUT_PEAK
-            repeat(lambda: fit.hours(near), fit_caps, passes=PASSES)
+            fit.hours((hours[now] + np.arange(NEAR_HOURS)[:, None]) % HOURS)
+        self._hourly = fit.hourly
         if view.network.supply.needs_dispatch:
-            self._expected = days.run(menu[fit.hourly[hours]], limits).sold
-        return fit.hourly
+            days.let_arrive(now, days.network.periods)
+            sold = days.run(menu[fit.hourly[hours]], limits).sold[:, now:]
+            self._expected[:, : sold.shape[1]] = sold[:, : view.network.periods]
+
+    def _sample(self, view: View, afresh: bool) -> bool:
+        """Lay out the forecast anew, unless the last layout still serves. Tell which."""
+        in_view = [(charge.meter, charge.name) for charge in view.peak_charges], view.events
+        is_old = self._is_due(view, self._sampled, BETWEEN_SAMPLINGS)
+        if not (afresh or is_old or view.events or in_view != self._in_view):
+            return False
+        self._days = rollout_of(view, self._charges, self._settings)
+        self._hours, self._sampled, self._in_view = hours_of(view), view.period, in_view
+        return True
+
+    def _catch_up(self, view: View, now: int) -> Floats:
+        """Tell the rollout, whose period `now` it is, of the bookings. Give the sunk peaks."""
+        days, (flow, curtailment) = self._days, self._supply_plan(view)
+        spots, net = (
+            np.zeros(days.network.spots.shape, np.int64),
+            np.zeros(days.network.spots.shape),
+        )
+        shared = min(days.network.periods - now, view.network.periods)
+        spots[:, now : now + shared] = view.network.spots[:, :shared]
+        net_energy = view.booked_energy + flow + curtailment - view.network.supply.solar
+        net[:, now : now + shared] = net_energy[:, :shared]
+        days.start_from(spots, net)
+        days.paid[:] = floor = self._sunk_peaks(view, flow)
+        return floor
+
+    def _sunk_peaks(self, view: View, flow: Floats) -> Floats:
+        """[peak charge], the kW that the bookings so far make unavoidable."""
+        network = view.network
+        bought = np.maximum(view.booked_energy + flow - network.supply.solar, 0)
+        table = PeakTable.of(self._charges)
+        return table.peaks(bought / network.period_hours, network.supply.background)
 
     def _supply_plan(self, view: View) -> tuple[Floats, Floats]:
         """[station, period]: the energy into batteries, and the sun that it pays to leave."""
@@ -113,18 +160,9 @@ class PriceBoard:
 
         drawn = view.booked_energy + self._expected
         network, _ = keepable(with_events(view.network, self._caps.events), drawn)
-        charges = [replace(each, price=each.price * each.share) for each in view.peak_charges]
-        dispatch = best_dispatch(network, drawn, charges)
+        dispatch = best_dispatch(network, drawn, self._charges)
         if dispatch is None:
             return nothing, nothing
         sun_used = drawn + dispatch.battery_flow - dispatch.bought
         unused = np.clip(supply.solar - sun_used, 0, supply.solar)
         return dispatch.battery_flow, np.where(paid_to_buy & (dispatch.bought > 0), unused, 0)
-
-
-def _sunk_peaks(view: View, flow: Floats | float) -> Floats:
-    """[peak charge], the kW that the bookings so far make unavoidable."""
-    network = view.network
-    bought = np.maximum(view.booked_energy + flow - network.supply.solar, 0)
-    table = PeakTable.of(view.peak_charges)
-    return table.peaks(bought / network.period_hours, network.supply.background)

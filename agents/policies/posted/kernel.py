@@ -19,8 +19,8 @@ NOBODY = np.uint32(2**32 - 1)
 def book(
     customers: Any, prices: Any, start: Any, limits: Any, groups: Any, scratch: Any, results: Any
 ) -> None:
-    """Each sample begins at `start`. Loads are in energy per period."""
-    first_customer, first_entry, duration, energy, most, slot, station, period, by_rank = customers
+    """Each sample's range of customers books from `start`. Loads are in energy per period."""
+    booking, first_entry, duration, energy, most, slot, station, period, by_rank = customers
     spots, cost, first_net, first_load = start
     first_group, group_start, row_cell, row_charge = groups
     free, net, load = scratch
@@ -29,7 +29,7 @@ def book(
         _copy(spots, free)
         _copy(first_net, net)
         _copy(first_load, load)
-        for u in range(first_customer[sample], first_customer[sample + 1]):
+        for u in range(booking[sample, 0], booking[sample, 1]):
             first, end, length = first_entry[u], first_entry[u + np.uint64(1)], duration[u]
             draw, tie = energy[u] / length, TIE * abs(most[first]) + 1e-300
             # Most get their favourite, and finding that needs no look at plugs or limits.

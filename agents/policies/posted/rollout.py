@@ -59,9 +59,8 @@ class Rollout:
         everyone = Customers.join(samples)
         self.power = everyone.energy / everyone.duration / network.period_hours  # [customer]
         self.samples, (stations, periods) = len(samples), network.spots.shape
-        self._first_customer, self._customers = _laid_out(network, samples, everyone)
+        self._arrival, self._customers = _laid_out(network, samples, everyone)
         self._per_part = -(-len(samples) // max(len(everyone) // CUSTOMERS_IN_A_PART, 1))
-        self._spots = np.array(network.spots, np.int32).ravel()
         self._cost = np.array(network.slot_cost, np.float64).ravel()
         self._station_room = (network.supply.station_limit * network.period_hours).ravel()
         # An event's highest load, and the network's, are peaks without a price.
@@ -76,11 +75,20 @@ class Rollout:
             table.row_charge,
         )
         self._last_room: tuple[Limits, Floats] | None = None
-        self.start_from(-network.supply.solar)
+        self.paid = table.paid[: len(charges)]  # by charge; it may be raised in place
+        self.start_from(network.spots, -network.supply.solar)
+        self.let_arrive(0, periods)
 
-    def start_from(self, net_energy: Floats) -> None:
-        """[station, period]: what is booked and stored, less what panels and batteries give."""
+    def let_arrive(self, first: int, end: int) -> None:
+        """From now on, only those book who arrive in these periods."""
+        periods = self.network.periods
+        bounds = np.add.outer(np.arange(self.samples) * periods, (first, min(end, periods)))
+        self._booking = self._arrival.searchsorted(bounds).astype(np.uint32)
+
+    def start_from(self, spots: Ints, net_energy: Floats) -> None:
+        """The free plugs, and what is booked and stored less what panels and batteries give."""
         table, network = self._table, self.network
+        self._spots = np.array(spots, np.int32).ravel()
         bought, background = np.maximum(net_energy, 0), network.supply.background
         load = np.outer(table.has_background, background * network.period_hours)
         np.add.at(load, table.member_group, bought[table.member_station])
@@ -103,7 +111,7 @@ class Rollout:
             stop, sold = min(start + self._per_part, end), np.zeros(len(self._net))
             part = slice(start - first, stop - first)
             book(
-                (self._first_customer[start : stop + 1], *self._customers),
+                (self._booking[start:stop], *self._customers),
                 (by_slot.ravel(), self.running),
                 (self._spots, self._cost, self._net, self._load),
                 room,
@@ -150,14 +158,14 @@ class Rollout:
 def _laid_out(
     network: Network, samples: Sequence[Customers], everyone: Customers
 ) -> tuple[Any, tuple[Any, ...]]:
-    """Each sample's first customer, and the kernel's columns. Empty lists are left out."""
+    """Arrivals, with the samples end to end, and the kernel's columns. Empty lists are left out."""
     by_rank, owner = network.choice_rule == "rank", everyone.list_owner
     detour = 0 if by_rank else everyone.list_rank * everyone.inconvenience[owner]
     most = (everyone.budget[owner] - detour) / np.maximum(everyone.energy, 1e-300)[owner]
     listing = np.flatnonzero(everyone.list_length)
-    firsts = starts_of(np.array([len(sample) for sample in samples], np.int64))
+    before = np.repeat(np.arange(len(samples)) * network.periods, [*map(len, samples)])
     station, period = everyone.list_station, everyone.list_period
-    return listing.searchsorted(firsts).astype(np.uint32), (
+    return (before + everyone.arrival)[listing], (
         *_unsigned(starts_of(everyone.list_length[listing]), everyone.duration[listing]),
         everyone.energy[listing],
         most,

@@ -1,5 +1,6 @@
 """Fixed tariffs, with no limits on sales: `flat`, `time-of-use`, `tariff` and `today`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,13 @@ import numpy as np
 from agents.errors import InputError
 from agents.policies.posted import rollout
 from agents.policies.posted.fitting import HOURS, Fit, blocks_of, repeat
-from agents.policies.posted.samples import NO_FORECAST, hours_of, middle_price, rollout_of
+from agents.policies.posted.samples import (
+    NO_FORECAST,
+    has_forecast,
+    hours_of,
+    middle_price,
+    rollout_of,
+)
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import Posting, View
 from agents.pricing.core.arrays import Floats, Ints
@@ -55,7 +62,7 @@ class DailyTariff:
     def post(self, view: View) -> Posting:
         notes: tuple[str, ...] = ()
         if self._hourly is None:
-            notes = () if view.forecast_size else (NO_FORECAST,)
+            notes = () if has_forecast(view) else (NO_FORECAST,)
             self._hourly = view.network.menu[middle_price(view) if notes else self._fitted(view)]
         return _posting(self._hourly[hours_of(view)][None], view, self._settings, notes)
 
@@ -64,7 +71,9 @@ class DailyTariff:
         return {"hourly_prices": prices} if self._by_hour else {"flat_price": prices[0]}
 
     def _fitted(self, view: View) -> Ints:
-        days = rollout_of(view, self._settings, running=self._settings.pricing == "running")
+        # Without caps, every day meets much the same peak, so each bears its share of the price.
+        charges = [replace(each, price=each.price * each.share) for each in view.peak_charges]
+        days = rollout_of(view, charges, self._settings, self._settings.pricing == "running")
         menu, hours = view.network.menu, hours_of(view)
 
         def judge(hourly: Ints, samples: slice) -> Floats:
