@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from agents.policies.declared.later_peaks import LaterPeaks
 from agents.policies.limits import keepable, with_events
 from agents.policies.posted import rollout
 from agents.policies.posted.caps import Caps
 from agents.policies.posted.fitting import HOURS, Fit, blocks_of, repeat
 from agents.policies.posted.samples import (
-    EARNED,
     NO_FORECAST,
+    PeakWeights,
     has_forecast,
     hours_of,
     middle_price,
@@ -23,10 +22,9 @@ from agents.pricing.core.peaks import PeakTable
 NEAR_HOURS = 4  # whose prices are fitted again during the day
 # With no cap to fill, bookings change little, and fitting again mostly gives noise another try.
 STANDARD_ERRORS_WITHOUT_PEAK = 2.0
-DAY_PASSES = 2
+DAY_PASSES = 1
 # In hours. Effort divides the first two.
-BETWEEN_PRICE_FITS, BETWEEN_CAP_FITS, BETWEEN_SAMPLINGS = 1.0, 2.0, 6.0
-NEAR_ARRIVALS = 7.0  # later customers hardly notice the near hours' prices
+BETWEEN_PRICE_FITS, BETWEEN_CAP_FITS, BETWEEN_SAMPLINGS = 1.0, 3.0, 6.0
 
 
 class PriceBoard:
@@ -35,7 +33,7 @@ class PriceBoard:
     def __init__(self, settings: ProviderSettings, *, daily: bool) -> None:
         self._settings, self._daily = settings, daily
         self._hourly: Ints = np.zeros(0, np.int64)
-        self._caps, self._later = Caps(), LaterPeaks(earned=EARNED)
+        self._caps, self._weigh = Caps(), PeakWeights()
         self._hour = np.inf  # of the previous period
         self._in_view: object = None  # the charges and events that the rollout was made for
         self._sampled = self._priced = self._capped = 0  # the periods in which each was last done
@@ -52,7 +50,7 @@ class PriceBoard:
         carried, self._expected = self._expected, np.zeros(network.spots.shape)
         carried = carried[:, 1 : network.periods + 1]
         self._expected[: len(carried), : carried.shape[1]] = carried
-        self._charges = self._later.charges(view) if has_forecast(view) else view.peak_charges
+        self._charges = self._weigh(view)
 
         is_due = self._is_due(view, self._priced, BETWEEN_PRICE_FITS / self._settings.effort)
         if has_forecast(view) and (new_day or not self._daily and (is_due or new_charge)):
@@ -78,7 +76,6 @@ class PriceBoard:
         now, self._priced = view.period - self._sampled, view.period
         if not len(days.power):  # nobody is expected any more
             return
-        days.let_arrive(now, days.network.periods)
         if afresh and view.network.supply.needs_dispatch:
             # Sales held down by a limit would hide what a battery could add to them.
             self._expected = days.run(menu[self._hourly[hours]]).sold
@@ -90,7 +87,7 @@ class PriceBoard:
 
         def fit_caps(hourly: Ints) -> bool:
             nonlocal limits, widely
-            changed, self._peaks = caps.fit(days, menu[hourly[hours]], floor, widely=widely)
+            changed = caps.fit(days, menu[hourly[hours]], floor, widely=widely)
             limits, widely, self._capped = caps.limits(floor), False, view.period
             return changed
 
@@ -105,16 +102,12 @@ class PriceBoard:
         else:
             if is_new or self._is_due(view, self._capped, BETWEEN_CAP_FITS / self._settings.effort):
                 fit_caps(self._hourly)
-            # The peaks that later customers will bring are as good as paid for.
-            days.paid[:] = np.maximum(floor, self._peaks)
-            days.let_arrive(now, now + round(NEAR_ARRIVALS / view.network.period_hours))
             fit = Fit(self._hourly, judge, len(menu))
             if not any(charge.price for charge in self._charges):
                 fit.standard_errors = STANDARD_ERRORS_WITHOUT_PEAK
             fit.hours((hours[now] + np.arange(NEAR_HOURS)[:, None]) % HOURS)
         self._hourly = fit.hourly
         if view.network.supply.needs_dispatch:
-            days.let_arrive(now, days.network.periods)
             sold = days.run(menu[fit.hourly[hours]], limits).sold[:, now:]
             self._expected[:, : sold.shape[1]] = sold[:, : view.network.periods]
 
@@ -139,8 +132,8 @@ class PriceBoard:
         spots[:, now : now + shared] = view.network.spots[:, :shared]
         net_energy = view.booked_energy + flow + curtailment - view.network.supply.solar
         net[:, now : now + shared] = net_energy[:, :shared]
-        days.start_from(spots, net)
-        days.paid[:] = floor = self._sunk_peaks(view, flow)
+        floor = self._sunk_peaks(view, flow)
+        days.start_from(spots, net, floor, now)
         return floor
 
     def _sunk_peaks(self, view: View, flow: Floats) -> Floats:

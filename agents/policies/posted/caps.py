@@ -53,16 +53,11 @@ class Caps:
         """No cap is below the peak that is paid for already."""
         return Limits(np.maximum(self.kilowatts, floor), self.events)
 
-    def fit(
-        self, rollout: Rollout, prices: Floats, floor: Floats, *, widely: bool
-    ) -> tuple[bool, Floats]:
-        """Try other caps and the other answer to each event.
-
-        Tell whether any gained, and the peaks to expect.
-        """
+    def fit(self, rollout: Rollout, prices: Floats, floor: Floats, *, widely: bool) -> bool:
+        """Try other caps and the other answer to each event. Tell whether any gained."""
         layers, changed = _layers(rollout.charges), False
         if not layers and not rollout.events:
-            return False, floor
+            return False
         judge = partial(rollout.run, prices)
         best = judge(self.limits(floor))
         if layers:
@@ -80,7 +75,7 @@ class Caps:
             outcomes = judge(self.limits(floor)._replace(events=switched))
             if outcomes.objective.mean() > best.objective.mean() + 1e-9:
                 self.events, best, changed = switched, outcomes, True
-        return changed, best.peaks.mean(axis=0)
+        return changed
 
     def _candidates(
         self, layer: list[int], floor: Floats, uncapped: Floats, power: Floats, widely: bool

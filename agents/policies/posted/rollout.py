@@ -75,19 +75,21 @@ class Rollout:
             table.row_charge,
         )
         self._last_room: tuple[Limits, Floats] | None = None
-        self.paid = table.paid[: len(charges)]  # by charge; it may be raised in place
+        self._paid = table.paid.copy()
         self.start_from(network.spots, -network.supply.solar)
-        self.let_arrive(0, periods)
 
-    def let_arrive(self, first: int, end: int) -> None:
-        """From now on, only those book who arrive in these periods."""
-        periods = self.network.periods
-        bounds = np.add.outer(np.arange(self.samples) * periods, (first, min(end, periods)))
-        self._booking = self._arrival.searchsorted(bounds).astype(np.uint32)
+    def start_from(
+        self, spots: Ints, net_energy: Floats, paid: Floats | None = None, now: int = 0
+    ) -> None:
+        """Book only those who arrive from period `now` on, on top of what is booked already.
 
-    def start_from(self, spots: Ints, net_energy: Floats) -> None:
-        """The free plugs, and what is booked and stored less what panels and batteries give."""
+        `net_energy` is that, less what panels and batteries give, and `paid` each peak so far.
+        """
         table, network = self._table, self.network
+        bounds = np.add.outer(np.arange(self.samples) * network.periods, (now, network.periods))
+        self._booking = self._arrival.searchsorted(bounds).astype(np.uint32)
+        if paid is not None:
+            self._paid[: len(paid)] = paid
         self._spots = np.array(spots, np.int32).ravel()
         bought, background = np.maximum(net_energy, 0), network.supply.background
         load = np.outer(table.has_background, background * network.period_hours)
@@ -124,7 +126,7 @@ class Rollout:
         parts = in_threads(book_part, range(first, end, self._per_part), self._threads)
         sold = sum(parts[1:], parts[0]).reshape(shape) / (end - first)
         margin -= self._booked_cost
-        peaks = np.maximum(highest / self.network.period_hours, table.paid)
+        peaks = np.maximum(highest / self.network.period_hours, self._paid)
         objective = margin.sum(axis=1) - peaks @ table.price
         for index, event in enumerate(self.events, count):
             objective -= (event.payment + event.penalty) * (peaks[:, index] > event.limit + 1e-6)

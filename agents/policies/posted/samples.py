@@ -1,9 +1,11 @@
 """What the posted policies share: the forecast as a rollout, and hourly prices as a board."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from agents.policies.declared.later_peaks import LaterPeaks
 from agents.policies.forecast import on_sale
 from agents.policies.posted.fitting import HOURS
 from agents.policies.posted.rollout import Rollout
@@ -18,6 +20,26 @@ SAMPLED_CUSTOMERS = 150_000  # a large market averages out within fewer samples
 FEWEST_SAMPLES = 3
 EARNED = 0.65  # by one price list, as a part of what knowing each budget earns
 NO_FORECAST = "There is no forecast to fit prices to, so the middle price of the menu was posted."
+
+
+class PeakWeights:
+    """The view's peak charges, at what a plan for the view alone should weigh them."""
+
+    def __init__(self) -> None:
+        self._later = LaterPeaks(earned=EARNED)
+
+    def __call__(self, view: View) -> Sequence[PeakCharge]:
+        if not has_forecast(view):
+            return view.peak_charges
+        day = 25 / view.network.period_hours
+        if any(len(later) and later[-1] - later[0] > day for later in view.later_periods):
+            return self._later.charges(view)
+        return by_share(view)
+
+
+def by_share(view: View) -> list[PeakCharge]:
+    """A peak that is raised now serves the rest of its periods, which bear their share of it."""
+    return [replace(each, price=each.price * each.share) for each in view.peak_charges]
 
 
 def has_forecast(view: View) -> bool:

@@ -1,6 +1,5 @@
 """Fixed tariffs, with no limits on sales: `flat`, `time-of-use`, `tariff` and `today`."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from agents.policies.posted import rollout
 from agents.policies.posted.fitting import HOURS, Fit, blocks_of, repeat
 from agents.policies.posted.samples import (
     NO_FORECAST,
+    by_share,
     has_forecast,
     hours_of,
     middle_price,
@@ -71,9 +71,7 @@ class DailyTariff:
         return {"hourly_prices": prices} if self._by_hour else {"flat_price": prices[0]}
 
     def _fitted(self, view: View) -> Ints:
-        # Without caps, every day meets much the same peak, so each bears its share of the price.
-        charges = [replace(each, price=each.price * each.share) for each in view.peak_charges]
-        days = rollout_of(view, charges, self._settings, self._settings.pricing == "running")
+        days = rollout_of(view, by_share(view), self._settings, self._settings.pricing == "running")
         menu, hours = view.network.menu, hours_of(view)
 
         def judge(hourly: Ints, samples: slice) -> Floats:
