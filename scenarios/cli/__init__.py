@@ -11,11 +11,13 @@ from agents.errors import InputError, NoSolutionError
 from scenarios.cli import startup
 from scenarios.cli.commands import (
     bill,
+    calibrate,
     compare,
     export,
     generate,
     init,
     inspect,
+    recommend,
     run,
     solve,
     study,
@@ -72,6 +74,8 @@ for _command in (
     inspect.inspect,
     sweep.sweep,
     compare.compare,
+    calibrate.calibrate,
+    recommend.recommend,
     bill.bill,
     solve.solve,
     generate.generate,

@@ -23,7 +23,9 @@ Judge = Callable[[Ints, slice], Floats]  # the objectives of hourly prices on so
 class Fit:
     """Coordinate ascent on indices into the menu."""
 
-    def __init__(self, hourly: Ints, judge: Judge, menu_size: int) -> None:
+    def __init__(self, hourly: Ints, judge: Judge, menu_size: int, hasty: bool = True) -> None:
+        """`hasty` drops a candidate that loses on the first samples, as most do."""
+        self._hasty = hasty
         self.hourly, self._judge, self._top = hourly, judge, menu_size - 1
         self.standard_errors = STANDARD_ERRORS
         self.judge_anew()
@@ -49,10 +51,11 @@ class Fit:
         return best is not None
 
     def _gains(self, candidate: Ints) -> Floats | None:
-        """None if the first samples already speak against it, as they do for most."""
+        """None if the first samples already speak against it."""
         key, samples = candidate.tobytes(), len(self.objectives)
+        first_look = max(FIRST_LOOK, samples // 4) if self._hasty else samples
         if key not in self._judged:
-            self._judged[key] = self._judge(candidate, slice(max(FIRST_LOOK, samples // 4)))
+            self._judged[key] = self._judge(candidate, slice(first_look))
         seen = self._judged[key]
         if len(seen) < samples:
             if sure_gain(self.objectives[: len(seen)] - seen, REJECTING_ERRORS) >= 0:
