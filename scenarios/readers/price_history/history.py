@@ -19,6 +19,7 @@ from scenarios.readers.tariffs.lookup import weekday_of
 
 _ROUNDS = 5
 _FIRST_WEIGHT = 3.0  # hopeful, so that the first round misses no change; later ones prune
+_CHANCE = 0.03  # so many charges agree with the next without any tariff
 _LEAST_WEIGHT = 0.05
 _MOST_SCHEDULES = 1000
 _CELLS = 4_000_000  # held at once
@@ -41,10 +42,11 @@ class History:
 def fit_history(paid: Paid, sites: int) -> History:
     # A change is looked for in about as many places as there are charges.
     evidence = 0.6 * np.log(len(paid)) + 2
-    penalty, noise = evidence / _FIRST_WEIGHT, 0.0
+    penalty, agreement = evidence / _FIRST_WEIGHT, paid.agreement()
+    noise = 1 - np.sqrt(agreement)  # two charges agree when neither is an exception
     schedules = fit_schedule(paid, penalty, np.zeros(SLOTS, np.bool_))[None]
     history = _assigned(paid, sites, schedules, penalty)
-    for round_ in range(_ROUNDS):
+    for round_ in range(_ROUNDS if agreement > _CHANCE else 0):
         if round_ < _ROUNDS - 2:
             schedules = _with_proposals(paid, history, penalty, noise)
             history = _assigned(paid, sites, schedules, penalty)
@@ -87,7 +89,7 @@ def _with_proposals(paid: Paid, history: History, penalty: float, noise: float) 
     blocks = (week, paid.site, paid.site * (week.max() + 1) + week)
     familiar = changes_within_day(schedules[:3])
     for rows in itertools.chain.from_iterable(map(_groups, blocks)):
-        hoped = len(rows) * (1 - noise) - penalty
+        hoped = len(rows) * (1 - noise) - np.sqrt(len(rows) * noise * (1 - noise)) - penalty
         if explained[rows].sum() >= hoped or len(schedules) >= _MOST_SCHEDULES:
             continue
         block = paid[rows]

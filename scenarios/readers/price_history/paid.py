@@ -44,6 +44,20 @@ class Paid:
         """[..., charge]: whether the cost can come from this price."""
         return (self.low <= prices) & (prices <= self.high)
 
+    def agree_with_next(self) -> Bools:
+        """Whether a charge may have had the same price as the next."""
+        low, high = (
+            np.maximum(self.low[1:], self.low[:-1]),
+            np.minimum(self.high[1:], self.high[:-1]),
+        )
+        return np.append(np.maximum(low, 0) <= high, False)
+
+    def agreement(self) -> float:
+        """The share that agree with the next at their site, anywhere, or at their time of week."""
+        orders = (self.row, self.site * 7 * SLOTS + self.slot, self.slot)
+        lines = (self, *(self[np.argsort(order, kind="stable")] for order in orders))
+        return max(line.agree_with_next().sum() for line in lines) / max(len(self) - 1, 1)
+
     def count_allowing(self, prices: Floats) -> Ints:
         below = np.searchsorted(np.sort(self.high), prices)
         return np.searchsorted(np.sort(self.low), prices, side="right") - below
@@ -87,7 +101,9 @@ def paid_prices(charges: pd.DataFrame, roles: Collection[str]) -> Paid:
     candidates = [0.0, *(_likely_fees(amount, energy, cent) if has_fees else [])]
     tried = []
     for tolerance in _TOLERANCES:
-        agreement = np.array([_agree(allowed(fee, tolerance)) for fee in candidates]) & (amount > 0)
+        agreement = np.array([allowed(fee, tolerance).agree_with_next() for fee in candidates]) & (
+            amount > 0
+        )
         tried.append(
             (agreement.sum(axis=1).max() / max((amount > 0).sum(), 1), tolerance, agreement)
         )
@@ -122,12 +138,6 @@ def _likely_fees(cost: Floats, energy: Floats, cent: float) -> list[float]:
         fees.append(round(round(float(np.median(lines[around])) / grain) * grain, 6))
         lines = lines[~around]
     return fees
-
-
-def _agree(paid: Paid) -> Bools:
-    """Whether a charge may have had the same price as the next."""
-    overlap = np.maximum(paid.low[1:], paid.low[:-1]) <= np.minimum(paid.high[1:], paid.high[:-1])
-    return np.append(overlap & (paid.high[:-1] >= 0), False)
 
 
 def _fee_of_each(agreement: Bools, site: Ints) -> Ints:

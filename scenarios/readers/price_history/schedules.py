@@ -5,13 +5,14 @@ from itertools import combinations
 
 import numpy as np
 
-from agents.pricing.core.arrays import Bools, Floats
+from agents.pricing.core.arrays import Bools, Floats, Ints
 from scenarios.clock import DAY_MINUTES
 from scenarios.readers.price_history.paid import SLOT_MINUTES, SLOTS, Paid
 from scenarios.readers.price_history.segmentation import cheapest_states
 from scenarios.readers.tariffs.rules import Rule
 
 _MOST_LEVELS = 48
+_SAMPLE = 20_000  # charges among which they are looked for
 _LEAST_SHARE = 0.3  # that a price explains where it holds, against the whole schedule's
 _DAY_RANGES = list(combinations(range(8), 2))  # first weekday, and the one after the last
 _MINUTES = np.arange(SLOTS) * SLOT_MINUTES
@@ -26,25 +27,25 @@ def fit_schedule(paid: Paid, penalty: float, familiar: Bools) -> Floats:
 
     `familiar` marks the slots of a day at which a change is expected.
     """
-    levels = _levels(paid, penalty * _FAMILIAR)
-    while True:
-        schedule = _best_schedule(paid, levels, penalty, familiar)
-        prices = schedule[paid.slot]
-        explained = paid.allow(prices)
-        # Where costs are mixtures, as just before a change, some price is always the commonest.
-        least = _LEAST_SHARE * explained.mean()
-        weak = [price for price in np.unique(prices) if explained[prices == price].mean() < least]
-        if not weak:
-            return schedule
-        levels = levels[~np.isin(levels, weak)]
-
-
-def _best_schedule(paid: Paid, levels: Floats, penalty: float, familiar: Bools) -> Floats:
+    levels = _levels(paid[:: len(paid) // _SAMPLE + 1], penalty * _FAMILIAR)
     if len(levels) == 1:
         return np.full(7 * SLOTS, levels[0])
-    allowed = paid.allow(levels[:, None])
-    explained = np.array([np.bincount(paid.slot[row], minlength=7 * SLOTS) for row in allowed])
-    by_day = explained.reshape(len(levels), 7, SLOTS).transpose(2, 1, 0)
+    allowing = (paid.slot[paid.allow(level)] for level in levels)
+    explained = np.array([np.bincount(slots, minlength=7 * SLOTS) for slots in allowing])
+    charges = np.bincount(paid.slot, minlength=7 * SLOTS)
+    while True:
+        chosen = _best_levels(explained, penalty, familiar)
+        hits = np.bincount(chosen, explained[chosen, np.arange(7 * SLOTS)], len(levels))
+        # Where costs are mixtures, as just before a change, some price is always the commonest.
+        least = _LEAST_SHARE * hits.sum() / len(paid) * np.bincount(chosen, charges, len(levels))
+        if (hits >= least).all():
+            return levels[chosen]
+        levels, explained = levels[hits >= least], explained[hits >= least]
+
+
+def _best_levels(explained: Ints, penalty: float, familiar: Bools) -> Ints:
+    """For each slot of the week, from the charges that each level explains in it."""
+    by_day = explained.reshape(-1, 7, SLOTS).transpose(2, 1, 0)
     running = np.pad(by_day.cumsum(axis=1), ((0, 0), (1, 0), (0, 0)))
     first, end = np.transpose(_DAY_RANGES)
     change = penalty * np.where(familiar, _FAMILIAR, 1) * _UNUSUAL
@@ -55,7 +56,7 @@ def _best_schedule(paid: Paid, levels: Floats, penalty: float, familiar: Bools) 
     for number, (begin, stop) in enumerate(_DAY_RANGES):
         option = (best[begin][0] + costs[number], best[begin][1] + [number] * (stop - begin))
         best[stop] = min(best.get(stop, option), option)
-    return levels[states[:, best[7][1]].T.ravel()]
+    return states[:, best[7][1]].T.ravel()
 
 
 def _levels(paid: Paid, least: float) -> Floats:
