@@ -105,8 +105,9 @@ def test_a_fit_keeps_the_latest_level_and_reopens_only_sites_that_work(tmp_path)
         for i in range(count)
     ]
     log = pd.DataFrame(rows, columns=["station", "start", "duration_minutes", "energy_kwh"])
-    market = with_log(tmp_path, log, days=28, demand__fit=True, demand__asked=0.4).market()
-    daily = bought(market, Tariff.flat(0.4))["station"].value_counts() / 28
+    fit = with_log(tmp_path, log, days=28, demand__fit=True, demand__asked=0.4, demand__scale=10)
+    market = fit.market()
+    daily = bought(market, Tariff.flat(0.4))["station"].value_counts() / 280
     assert daily.to_dict() == pytest.approx({"Growing": 60, "Mended": 30}, rel=0.08)
     assert any("'Gone'" in line for line in market.assumptions)
 
