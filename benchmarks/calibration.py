@@ -1,6 +1,5 @@
 """How near `calibrate` comes to known drivers, and how long it takes."""
 
-import argparse
 import tempfile
 import time
 from pathlib import Path
@@ -50,9 +49,10 @@ def calibrated(seed: int, case: str, sites: int = 10) -> Result:
     return {**result.summary, "response": response, "seconds": seconds, "family": world.family}
 
 
-def accuracy(bench: Bench, seeds: range, cases: list[str]) -> None:
+def accuracy(bench: Bench, seeds: range = range(100, 120)) -> None:
+    """It was tuned on seeds below 40."""
     rows = []
-    for case in cases:
+    for case in CASES:
         results = bench.run(calibrated, [(seed, case) for seed in seeds], apart=False)
         measured = sum(each["evidence"] == "measured" for each in results)
         tests = (np.mean([each["backtest"][key] for each in results]) for key in _BACKTEST)
@@ -77,7 +77,8 @@ def _at(results: list[Result], price: float) -> list[Any]:
     ]
 
 
-def speed(bench: Bench, sites: int) -> None:
+def speed(bench: Bench, sites: int = 13) -> None:
+    """Thirteen sites give about 40,000 charges."""
     sizes = sites, 10 * sites
     results = bench.run(calibrated, [(100, "trial", size) for size in sizes])
     rows = [
@@ -93,23 +94,3 @@ def speed(bench: Bench, sites: int) -> None:
     table(
         "Sixteen weeks of a trial", ("Sites", "Charges", "Seconds", "Times the first", "MiB"), rows
     )
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=("accuracy", "speed"))
-    parser.add_argument("--worlds", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=100)
-    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
-    parser.add_argument("--sites", type=int, default=13, help="13 give about 40,000 charges")
-    parser.add_argument("--workers", type=int, default=1)
-    given = parser.parse_args()
-    bench = Bench(workers=given.workers, largest=0)
-    if given.part == "speed":
-        speed(bench, given.sites)
-    else:
-        accuracy(bench, range(given.first_seed, given.first_seed + given.worlds), given.cases)
-
-
-if __name__ == "__main__":
-    main()

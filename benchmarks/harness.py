@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +33,7 @@ def _measured(job: tuple[Callable[..., Result], Sequence[Any]]) -> Result:
 class Bench:
     workers: int
     largest: int  # customers; larger cases are left out
-    missed: list[str] = field(default_factory=list)
+    log: Path | None = None  # Dundee's, which does not come with dpev
 
     def run(
         self, function: Callable[..., Result], jobs: Iterable[Sequence[Any]], *, apart: bool = True
@@ -57,11 +57,6 @@ class Bench:
             old, new = (min(runs, key=_seconds) for runs in zip(*turns, strict=True))
             pairs.append((old, new))
         return pairs
-
-    def verdict(self, holds: bool, claim: str) -> None:
-        print(f"- {'Met' if holds else 'MISSED'}: {claim}", flush=True)
-        if not holds:
-            self.missed.append(claim)
 
 
 def _seconds(result: Result) -> float:
