@@ -53,9 +53,7 @@ def unit_days(folder: Path, count: int, first_seed: int = FIRST_SEED) -> list[st
 
 def _cases(folder: Path, log: Path | None) -> dict[str, list[Day]]:
     units, seeds = unit_days(folder, DAYS), range(FIRST_SEED, FIRST_SEED + DAYS)
-    cases = {
-        f"Unit charges, k = {k}": [(day, {}, {"k": k}) for day in units] for k in (0, 250)
-    }
+    cases = {f"Unit charges, k = {k}": [(day, {}, {"k": k}) for day in units] for k in (0, 250)}
     for name, source, changes in (
         ("`city`", "city", {}),
         ("`city` with batteries and panels", "city", EQUIPMENT),

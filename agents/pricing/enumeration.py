@@ -98,7 +98,7 @@ def _settlements(problem: Problem, prices: Ints) -> tuple[Ints, Ints]:
 
 def _revenue(problem: Problem, prices: Ints, listing: Ints, choices: Ints) -> Floats:
     revenue = np.zeros(len(listing))
-    for u, sold in enumerate(problem.weight * problem.customers.energy):
+    for u, sold in enumerate(problem.customers.energy):
         buys = choices[:, u] != COMPETITOR
         price = prices[listing[buys], problem.list_offer[choices[buys, u]]]
         revenue[buys] += sold * problem.network.menu[price]

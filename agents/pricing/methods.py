@@ -1,12 +1,10 @@
 """Solve DPEV_k by a named method, and verify the answer."""
 
-import math
 import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +15,7 @@ from agents.own_parts import imported, part_name
 from agents.pricing.core.deadline import Deadline
 from agents.pricing.core.instance import Instance
 from agents.pricing.core.problem import CLOSED, Attempt, Options, Plan, Problem
+from agents.pricing.core.settings import check_numbers
 from agents.pricing.core.units import Units
 from agents.pricing.files.reading import parse_instance, read_instance
 from agents.pricing.solution import Solution
@@ -68,26 +67,7 @@ def solve(
 
 
 def check_settings(k: float, method: Method, options: Options) -> None:
-    def require(name: str, value: Any, holds: Callable[[Any], bool], rule: str) -> None:
-        if isinstance(value, bool) or not isinstance(value, Real) or not holds(value):
-            raise InputError(f"{name} is {value!r}. Give {rule}.")
-
-    require("k", k, lambda x: 0 <= x <= 1e12, "a number from 0 to 1e12")
-    require("effort", options.effort, lambda x: 0 < x <= 1e4, "a number above 0, up to 10,000")
-    require(
-        "seed",
-        options.seed,
-        lambda x: isinstance(x, Integral) and int(x) >= 0,
-        "a whole number from 0",
-    )
-    if options.time_limit is not None:
-        require("time_limit", options.time_limit, lambda x: 0 < x < math.inf, "seconds above 0")
-    require(
-        "threads",
-        options.threads,
-        lambda x: isinstance(x, Integral) and 1 <= int(x) <= 1024,
-        "a whole number from 1 to 1,024",
-    )
+    check_numbers(k, options)
     if not isinstance(method, str) or ":" in method:
         _own_formulation(method)
     elif method not in METHODS:

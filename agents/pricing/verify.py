@@ -61,7 +61,7 @@ def verify(problem: Problem, plan: Plan) -> Figures:
 
     buys = plan.choice >= 0
     paid = network.menu[plan.price[problem.list_offer[plan.choice[buys]]]]
-    revenue = float((paid * (problem.weight * problem.customers.energy)[buys]).sum())
+    revenue = float((paid * problem.customers.energy[buys]).sum())
     energy_cost = float((bought * network.slot_cost).sum())
     peak_cost = float(problem.peak_cost @ problem.peaks(bought))
     profit = revenue - energy_cost

@@ -75,21 +75,22 @@ def tariff(summary: Summary) -> str:
     """What a fixed policy asked, or nothing for any other."""
     posted, unit = summary.get("tariff") or {}, price_unit(summary["units"])
     if "flat_price" in posted:
-        return f"{_price(posted['flat_price'])} {unit}"
+        return f"{price(posted['flat_price'])} {unit}"
     if "lowest_price" in posted:
-        prices = dict.fromkeys(_price(posted[end]) for end in ("lowest_price", "highest_price"))
+        prices = dict.fromkeys(price(posted[end]) for end in ("lowest_price", "highest_price"))
         return f"{' to '.join(prices)} {unit}"
     if "hourly_prices" not in posted:
         return ", ".join(f"{name} = {value}" for name, value in posted.items())
     hours: dict[str, list[str]] = {}
-    for price, band in itertools.groupby(range(24), lambda h: _price(posted["hourly_prices"][h])):
+    for asked, band in itertools.groupby(range(24), lambda h: price(posted["hourly_prices"][h])):
         within = list(band)
-        hours.setdefault(price, []).append(f"{within[0]:02}:00-{within[-1] + 1:02}:00")
-    listed = "; ".join(f"{price} at {', '.join(bands)}" for price, bands in hours.items())
+        hours.setdefault(asked, []).append(f"{within[0]:02}:00-{within[-1] + 1:02}:00")
+    listed = "; ".join(f"{asked} at {', '.join(bands)}" for asked, bands in hours.items())
     return f"{listed} ({unit})"
 
 
-def _price(price: float | None) -> str:
-    if price is None:
+def price(amount: float | None) -> str:
+    if amount is None:
         return "closed"
-    return f"{price:.2f}" if price < 10 and round(price, 2) == round(price, 9) else f"{price:,.6g}"
+    is_round = amount < 10 and round(amount, 2) == round(amount, 9)
+    return f"{amount:.2f}" if is_round else f"{amount:,.6g}"

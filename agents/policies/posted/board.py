@@ -1,5 +1,7 @@
 """`day-ahead`, and `dpev` under `posted` information: hourly prices, with caps on load."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from agents.policies.limits import keepable, with_events
@@ -17,7 +19,7 @@ from agents.policies.posted.samples import (
 from agents.policies.settings import ProviderSettings
 from agents.policies.view import Posting, View
 from agents.pricing.core.arrays import Floats, Ints
-from agents.pricing.core.peaks import PeakTable
+from agents.pricing.core.peaks import PeakCharge, PeakTable
 
 NEAR_HOURS = 4  # whose prices are fitted again during the day
 # With no cap to fill, bookings change little, and fitting again mostly gives noise another try.
@@ -29,6 +31,10 @@ BETWEEN_PRICE_FITS, BETWEEN_CAP_FITS, BETWEEN_SAMPLINGS = 1.0, 3.0, 6.0
 
 class PriceBoard:
     """Fitted at the start of each day and, unless `daily`, again as the bookings come in."""
+
+    _charges: Sequence[PeakCharge]  # those in view, as a plan should weigh them
+    _days: rollout.Rollout  # the forecast, as it was last sampled
+    _hours: Ints  # [period of that rollout]
 
     def __init__(self, settings: ProviderSettings, *, daily: bool) -> None:
         self._settings, self._daily = settings, daily
@@ -95,7 +101,9 @@ class PriceBoard:
             fit = Fit(self._hourly, judge, len(menu))
 
             def both() -> bool:
-                return fit_caps(fit.hourly) and fit.judge_anew()
+                if changed := fit_caps(fit.hourly):
+                    fit.judge_anew()
+                return changed
 
             repeat(fit.level, both)
             repeat(lambda: fit.hours(blocks_of(hours.tolist())), both, passes=DAY_PASSES)

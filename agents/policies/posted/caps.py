@@ -1,14 +1,14 @@
 """A price board's cap on the load under each peak charge, and the events that it keeps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from agents.policies.limits import disjoint_layers
 from agents.policies.posted.rollout import Limits, Outcomes, Rollout
 from agents.policies.view import DemandResponse, View
-from agents.pricing.core.arrays import Floats
-from agents.pricing.core.peaks import PeakCharge
+from agents.pricing.core.arrays import Floats, Ints
 
 NEAR_STEPS = (-2, -1, 1, 2)  # in charges of the usual power
 WIDE_SHARES = np.linspace(0, 0.9, 10)  # of the peak without a cap
@@ -55,7 +55,7 @@ class Caps:
 
     def fit(self, rollout: Rollout, prices: Floats, floor: Floats, *, widely: bool) -> bool:
         """Try other caps and the other answer to each event. Tell whether any gained."""
-        layers, changed = _layers(rollout.charges), False
+        layers, changed = _layers(rollout), False
         if not layers and not rollout.events:
             return False
         judge = partial(rollout.run, prices)
@@ -78,7 +78,7 @@ class Caps:
         return changed
 
     def _candidates(
-        self, layer: list[int], floor: Floats, uncapped: Floats, power: Floats, widely: bool
+        self, layer: Ints, floor: Floats, uncapped: Floats, power: Floats, widely: bool
     ) -> Floats:
         """[candidate, charge of the layer]"""
         highest, usual = uncapped[layer], float(np.median(power[:1000])) if len(power) else 1.0
@@ -93,14 +93,14 @@ class Caps:
     def _best_of(
         self,
         tried: Floats,
-        layer: list[int],
+        layer: Ints,
         rollout: Rollout,
         floor: Floats,
         now: Outcomes,
         judge: Judge,
     ) -> Floats:
         """One rollout tries a cap on every meter of the layer, each judged by its own stations."""
-        charges, before = rollout.charges, rollout.by_station(now) if layer[1:] else 0
+        charges, before = rollout.charges, rollout.by_station(now) if len(layer) > 1 else 0
         stations = np.concatenate([charges[index].stations for index in layer])
         firsts = np.cumsum([0] + [len(charges[index].stations) for index in layer[:-1]])
         caps, most = self.kilowatts.copy(), np.full(len(layer), 1e-9)
@@ -124,15 +124,9 @@ def _key(event: DemandResponse, view: View) -> tuple[int, float]:
     return view.period + event.end, event.limit
 
 
-def _layers(charges: Sequence[PeakCharge]) -> list[list[int]]:
+def _layers(rollout: Rollout) -> list[Ints]:
     """The charges that cost anything, in groups within which no two share a station."""
-    layers: list[tuple[set[int], list[int]]] = []
-    for index, charge in enumerate(charges):
-        stations = charge.stations.tolist()
-        if charge.price > 0 and stations:
-            layer = next((each for each in layers if each[0].isdisjoint(stations)), None)
-            if layer is None:
-                layers.append(layer := (set(), []))
-            layer[0].update(stations)
-            layer[1].append(index)
-    return [members for _, members in layers]
+    charges = rollout.charges
+    priced = np.flatnonzero([each.price > 0 and len(each.stations) > 0 for each in charges])
+    layers = disjoint_layers([charges[c] for c in priced], len(rollout.network.stations))
+    return [priced[layer] for layer in layers]

@@ -30,11 +30,10 @@ class Fit:
         self.standard_errors = STANDARD_ERRORS
         self.judge_anew()
 
-    def judge_anew(self) -> bool:
+    def judge_anew(self) -> None:
         """For when something besides the prices has changed."""
         self.objectives = self._judge(self.hourly, slice(None))
         self._judged = {self.hourly.tobytes(): self.objectives}
-        return True
 
     def take_best(self, candidates: Iterable[Ints], *, local: bool = False) -> bool:
         """Move to the candidate that gains most, if one does."""

@@ -33,7 +33,6 @@ class Problem:
 
     network: Network  # its `spots` are the plugs that earlier bookings left free
     customers: Customers
-    weight: Floats  # [customer], scales their bill, plug and energy; a forecast's are below 1
     list_offer: Ints  # [entry]
     offer_station: Ints  # [offer]; every offer is on someone's list
     offer_period: Ints  # [offer]
@@ -48,7 +47,6 @@ class Problem:
         k: float | Floats = 0.0,
         *,
         audience: Ints | None = None,
-        weight: Floats | None = None,
         booked_energy: Floats | None = None,
         peak_charges: Sequence[PeakCharge] | None = None,
     ) -> Self:
@@ -66,7 +64,6 @@ class Problem:
         return cls(
             network=network,
             customers=customers,
-            weight=np.ones(len(customers)) if weight is None else weight,
             list_offer=list_offer,
             offer_station=customers.list_station[first],
             offer_period=customers.list_period[first],
@@ -113,9 +110,8 @@ class Problem:
         entry, duration = choice[buyers], customers.duration[buyers]
         first = customers.list_station[entry] * shape[1] + customers.list_period[entry]
         charge, slot = spread(first, duration)
-        weight = self.weight[buyers]
-        draw = weight * customers.energy[buyers] / duration
-        plugs = add_up(slot, weight[charge], shape[0] * shape[1])
+        draw = customers.energy[buyers] / duration
+        plugs = add_up(slot, np.ones(len(slot)), shape[0] * shape[1])
         energy = add_up(slot, draw[charge], shape[0] * shape[1])
         return plugs.reshape(shape), energy.reshape(shape) + self.booked_energy
 

@@ -29,7 +29,7 @@ def budget_bound(problem: Problem) -> float:
     booked = (problem.booked_energy * cost).sum()
     stored = most_flow(network) @ np.minimum(cost, 0).sum(axis=1)
     paid = problem.peak_cost @ problem.peak_paid
-    return float(best @ (problem.weight * customers.energy) - booked - stored - paid)
+    return float(best @ customers.energy - booked - stored - paid)
 
 
 @dataclass(frozen=True, eq=False)

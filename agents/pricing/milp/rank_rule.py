@@ -37,8 +37,7 @@ def _supply_is_flat(problem: Problem) -> bool:
     if problem.peak_cost.any() or network.supply.needs_dispatch or network.supply.is_limited:
         return False
     wanted = np.zeros((len(network.stations), network.periods + 1))
-    weight = problem.weight[customers.list_owner]
-    np.add.at(wanted, (customers.list_station, customers.list_period), weight)
-    np.add.at(wanted, (customers.list_station, customers.list_end), -weight)
+    np.add.at(wanted, (customers.list_station, customers.list_period), 1)
+    np.add.at(wanted, (customers.list_station, customers.list_end), -1)
     has_room = (np.cumsum(wanted, axis=1)[:, :-1] <= network.spots).all()
     return bool(has_room and len(np.unique(network.slot_cost)) == 1)

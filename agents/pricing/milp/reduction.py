@@ -9,13 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from agents.errors import InputError
-from agents.pricing.core.arrays import Bools, Ints, add_up, starts_of
+from agents.pricing.core.arrays import Bools, Ints, starts_of
 from agents.pricing.core.problem import CLOSED, Problem
 from agents.pricing.milp.rank_rule import claimed_utility
 
 NEVER_IDLE = -2
 MAX_SALES = 3_000_000  # building the model takes about a kilobyte for each
-PLUG_SLACK = 1e-7
 _ROUNDS = 6  # later ones remove next to nothing
 
 
@@ -143,9 +142,8 @@ def _is_dominated(candidates: Candidates) -> Bools:
 def _overfills(candidates: Candidates) -> Bools:
     """[posting]: those who are certain to buy at it already need more plugs than there are."""
     problem, offer = candidates.problem, candidates.posting_offer
-    weight = problem.weight[candidates.sale_owner] * candidates.is_certain
     spots = problem.network.spots[problem.offer_station[offer], problem.offer_period[offer]]
-    return add_up(candidates.sale_posting, weight, len(offer)) > spots + PLUG_SLACK
+    return np.bincount(candidates.sale_posting, candidates.is_certain, len(offer)) > spots
 
 
 def _without(candidates: Candidates, postings: Bools) -> Candidates:

@@ -38,7 +38,6 @@ def best_within(problem: Problem, plan: Plan, allowed: Bools, deadline: Deadline
         problem,
         network=replace(problem.network, spots=np.maximum(problem.network.spots - plugs, 0)),
         customers=customers.take(moves),
-        weight=problem.weight[moves],
         list_offer=list_offer,
         offer_station=problem.offer_station[offers],
         offer_period=problem.offer_period[offers],

@@ -8,7 +8,7 @@ from agents.pricing.core.arrays import Bools, Floats, Ints, add_up, spread
 from agents.pricing.core.choice import COMPETITOR
 from agents.pricing.core.problem import CLOSED, Plan, Problem
 from agents.pricing.milp.program import Builder, Program
-from agents.pricing.milp.reduction import NEVER_IDLE, PLUG_SLACK, Candidates, plan_prices
+from agents.pricing.milp.reduction import NEVER_IDLE, Candidates, plan_prices
 from agents.pricing.milp.supply_rows import (
     Draw,
     SupplyColumns,
@@ -83,7 +83,7 @@ def build_matrix(candidates: Candidates) -> TightModel:
     sold, unsure = posted[candidates.sale_posting], ~candidates.is_certain
     sold[unsure] = builder.binaries(int(unsure.sum()))
     price = problem.network.menu[candidates.posting_price[candidates.sale_posting]]
-    builder.earn(sold, price * (problem.weight * problem.customers.energy)[candidates.sale_owner])
+    builder.earn(sold, price * problem.customers.energy[candidates.sale_owner])
 
     one_price = _one_price(builder, candidates, posted)
     _posted_price(builder, posted[candidates.sale_posting[unsure]], sold[unsure])
@@ -106,7 +106,7 @@ def build_matrix(candidates: Candidates) -> TightModel:
 
 def energy_per_period(problem: Problem) -> Floats:
     """[customer]"""
-    return problem.weight * problem.customers.energy / problem.customers.duration
+    return problem.customers.energy / problem.customers.duration
 
 
 def peak_step(problem: Problem) -> float | None:
@@ -201,11 +201,10 @@ def _add_sums(
 
 def _plugs_at_price(builder: Builder, candidates: Candidates, posted: Ints, sold: Ints) -> None:
     problem, offer = candidates.problem, candidates.posting_offer
-    weight = problem.weight[candidates.sale_owner]
     spots = problem.network.spots[problem.offer_station[offer], problem.offer_period[offer]]
-    crowded = add_up(candidates.sale_posting, weight, len(offer)) > spots + PLUG_SLACK
+    crowded = np.bincount(candidates.sale_posting, minlength=len(offer)) > spots
     rows = builder.limits(np.where(crowded, 0.0, np.inf))
-    builder.add(rows[candidates.sale_posting], sold, weight)
+    builder.add(rows[candidates.sale_posting], sold, 1.0)
     builder.add(rows, posted, -spots)
 
 
@@ -222,11 +221,10 @@ def _plugs_in_shared_slots(
 ) -> None:
     """A slot that only one offer fills, from its first period, needs no row of its own."""
     problem, spots = candidates.problem, candidates.problem.network.spots.ravel()
-    weight = problem.weight[candidates.sale_owner[sale]]
     is_cheapest = np.diff(candidates.sale_entry, prepend=-1) > 0
-    crowded = add_up(slot, weight * is_cheapest[sale], len(spots)) > spots + PLUG_SLACK
+    crowded = np.bincount(slot, is_cheapest[sale], len(spots)) > spots
     own_slot = problem.offer_station * problem.network.periods + problem.offer_period
     shared = np.bincount(own_slot, minlength=len(spots)) > 1
     shared[slot[1:][sale[1:] == sale[:-1]]] = True
     rows = builder.limits(np.where(crowded & shared, spots, np.inf))
-    builder.add(rows[slot], sold[sale], weight)
+    builder.add(rows[slot], sold[sale], 1.0)

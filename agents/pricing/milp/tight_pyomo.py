@@ -40,7 +40,6 @@ class _Sale:
     price: int
     utility: int
     needs_preference: bool
-    weight: float
     slots: list[tuple[int, int]]  # those that the charge holds
 
 
@@ -103,8 +102,8 @@ def _sales(model: Model, candidates: Candidates) -> Iterator[_Sale]:
         key = u, int(customers.list_rank[entry]), p
         periods = range(customers.list_period[entry], customers.list_end[entry])
         slots = [(int(customers.list_station[entry]), t) for t in periods]
-        utility, weight = int(candidates.sale_utility[i]), float(problem.weight[u])
-        yield _Sale(key, model.y[key], u, j, p, utility, bool(binds[i]), weight, slots)
+        utility = int(candidates.sale_utility[i])
+        yield _Sale(key, model.y[key], u, j, p, utility, bool(binds[i]), slots)
 
 
 def _add_supply_variables(model: Model, problem: Problem, sales: list[_Sale]) -> None:
@@ -153,7 +152,7 @@ def _by_slot(sales: list[_Sale]) -> dict[tuple[int, int], list[_Sale]]:
 
 def _objective(model: Model, problem: Problem, sales: list[_Sale]) -> Any:
     menu, cost = problem.network.menu.tolist(), problem.network.slot_cost.tolist()
-    energy = (problem.weight * problem.customers.energy).tolist()
+    energy = problem.customers.energy.tolist()
     revenue = pyo.quicksum(menu[sale.price] * energy[sale.customer] * sale.y for sale in sales)
     energy_cost = pyo.quicksum(cost[s][t] * amount for (s, t), amount in model.purchase.items())
     peak_cost = (problem.peak_cost * model.peak_step).tolist()
@@ -191,8 +190,8 @@ def preference(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:
 def plugs_at_price(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:
     for posting, buyers in _grouped(sales, lambda sale: (sale.offer, sale.price)).items():
         spots = float(problem.network.spots[buyers[0].slots[0]])
-        if sum(sale.weight for sale in buyers) > spots:
-            held = pyo.quicksum(sale.weight * sale.y for sale in buyers)
+        if len(buyers) > spots:
+            held = pyo.quicksum(sale.y for sale in buyers)
             yield posting, held <= spots * model.theta[posting]
 
 
@@ -200,7 +199,7 @@ def plugs_in_slot(model: Model, problem: Problem, sales: list[_Sale]) -> Rows:
     """For a slot that several offers fill."""
     for slot, buyers in _by_slot(sales).items():
         if any(sale.offer != buyers[0].offer or sale.slots[0] != slot for sale in buyers):
-            held = pyo.quicksum(sale.weight * sale.y for sale in buyers)
+            held = pyo.quicksum(sale.y for sale in buyers)
             yield slot, held <= float(problem.network.spots[slot])
 
 

@@ -127,9 +127,8 @@ class Data:
         for entry, row in zip(entries, costs, strict=True):
             rank, offer = int(customers.list_rank[entry]), int(problem.list_offer[entry])
             purchases += [Purchase((u, rank, p), entry, offer, p, row[p]) for p in self.prices]
-        weight = float(problem.weight[u])
-        energy = weight * float(customers.energy[u])
-        return Buyer(u, purchases, budget, weight, energy, int(customers.duration[u]))
+        energy = float(customers.energy[u])
+        return Buyer(u, purchases, budget, 1.0, energy, int(customers.duration[u]))
 
     def _money(self, u: int, entries: range) -> _Costs:
         customers = self.problem.customers

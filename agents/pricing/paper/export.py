@@ -12,8 +12,8 @@ from agents.errors import InputError, suggest
 from agents.files import write_whole
 from agents.pricing.core.instance import Instance
 from agents.pricing.core.problem import Options, Problem
+from agents.pricing.core.settings import check_numbers
 from agents.pricing.files.reading import read_instance
-from agents.pricing.methods import check_settings
 from agents.pricing.paper.bilevel import build_relaxation
 from agents.pricing.paper.data import Data
 from agents.pricing.paper.kkt import build_kkt_bigm, build_kkt_sos1
@@ -51,7 +51,7 @@ def export_model(
     """
     if method not in FORMULATIONS:
         raise InputError(f"method {method!r} has no formulation. {suggest(method, FORMULATIONS)}")
-    check_settings(k, method, Options())
+    check_numbers(k, Options())
     paths = _destinations(Path(path), method)
     if not isinstance(instance, Instance):
         instance = read_instance(instance)

@@ -12,6 +12,7 @@ FEWEST_SWEEPS = 8
 MOST_ROUNDS = 50  # at the default effort; past them, rounds grow longer
 ROUNDS_AT_ONCE, FEWEST_CUSTOMERS_AT_ONCE = 4, 2000
 LEAST_EFFORT_TO_RECOMBINE, MOST_OFFERS_TO_RECOMBINE = 0.5, 150
+FEW_OFFERS = 24  # so few are recombined at any effort
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,13 @@ def budget_of(layout: Layout, effort: float) -> Budget:
         and problem.offers <= MOST_OFFERS_TO_RECOMBINE
         and effort >= LEAST_EFFORT_TO_RECOMBINE
     )
+    # Annealing learns a peak between two charges there, and a handful of cars cannot round it.
+    recombines |= len(layout.empty.sites) > 0 and 0 < problem.offers <= FEW_OFFERS
     usual_sweeps, fresh_share = (90, 0.7) if recombines else (170, 0.4)
-    share = MOVES_PER_CUSTOMER * float(problem.weight.sum())
-    moves = effort * max(share, min(SMALL_PROBLEM_MOVES, 7 * share))
+    share = MOVES_PER_CUSTOMER * len(problem.customers)
+    # Shifts of a battery over many periods must not use up the moves of a few customers.
+    with_shifts = layout.moves_per_sweep / max(layout.empty.offers["visits"].sum(), 1)
+    moves = effort * max(share, min(SMALL_PROBLEM_MOVES, 7 * share * with_shifts))
     sweeps = max(FEWEST_SWEEPS, moves / layout.moves_per_sweep)
     most = max(1, min(MOST_ROUNDS, 10 + 4 * problem.offers) * effort**0.5)
     rounds = int(np.clip(sweeps / min(usual_sweeps, 20 + 2 * problem.offers), 1, most))

@@ -32,15 +32,15 @@ class Layout:
         dearest = np.count_nonzero(utility >= 0, axis=1) - 1
         slot = (listed.list_station * network.periods + listed.list_period)[self._entries]
 
-        tops, weight = customers["first"], max(customers["weight"].sum(), 1e-9)
+        tops, count = customers["first"], max(len(customers), 1)
         margin = network.menu[dearest[tops]] - network.slot_cost.flat[slot[tops]]
-        self._money = float((np.abs(margin) * customers["energy"]).sum()) / weight or 1.0
-        self._energy = float(customers["draw"].sum()) / weight or 1.0
+        self._money = float((np.abs(margin) * customers["energy"]).sum()) / count or 1.0
+        self._energy = float(customers["draw"].sum()) / count or 1.0
         customers["energy"] /= self._energy
         customers["draw"] /= self._energy
 
         entry, held = spread(slot, customers["duration"][owner])
-        share = customers["weight"] / (customers["last"] - customers["first"])
+        share = 1 / (customers["last"] - customers["first"])
         slots, wanted = self._lay_slots(add_up(held, share[owner[entry]], network.spots.size))
         entries = np.zeros(len(owner), records.ENTRY)
         entries["offer"] = problem.list_offer[self._entries]
@@ -141,8 +141,7 @@ class Layout:
         self._customers, self._entries = order, usable[position]
         customers = _ranges(records.CUSTOMER, lengths[order])
         customers["choice"], customers["duration"] = COMPETITOR, listed.duration[order]
-        customers["weight"] = problem.weight[order]
-        customers["energy"] = customers["weight"] * listed.energy[order]
+        customers["energy"] = listed.energy[order]
         customers["draw"] = customers["energy"] / customers["duration"]
         return customers, owner
 

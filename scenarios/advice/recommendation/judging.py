@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from agents.policies.forecast import Forecast
 from agents.pricing.core.arrays import Floats, Ints
 from simulator import Run, simulate
 from simulator.market.inputs import Market
@@ -37,7 +38,8 @@ def representatives(gains: Floats, count: int) -> Ints:
 
 def run_at(market: Market, prices: Floats, **provider: Any) -> Run:
     settings = replace(market.provider, tariff_prices=prices, **provider)
-    return simulate(replace(market, provider=settings), policy="tariff")
+    blind = replace(market, provider=settings, forecast=Forecast.none())  # none is read
+    return simulate(blind, policy="tariff")
 
 
 def pair_of(market: Market, today: Floats, recommended: Floats) -> Pair:

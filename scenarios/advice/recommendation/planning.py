@@ -49,7 +49,7 @@ def plan_for(
     notes, changes = [], {"start": start, "days": days}
     has_log = scenario.setting("demand.log") is not None
     if has_log and not scenario.setting("demand.fit"):
-        after = scenario.blueprint.demand.last_day + datetime.timedelta(days=1)
+        after = scenario.blueprint.demand.log.last_day + datetime.timedelta(days=1)
         changes = {"start": start or after, "days": days or DAYS_AFTER_A_LOG, "demand.fit": True}
         if start is None:
             length = "four weeks" if days is None else f"{days} days"

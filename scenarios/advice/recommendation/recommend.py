@@ -12,16 +12,16 @@ import pandas as pd
 
 from agents.pricing.core.arrays import Floats
 from scenarios.advice.recommendation import judging, trial
-from scenarios.advice.recommendation.baseline import Baseline, baseline_of
-from scenarios.advice.recommendation.bounds import Bounds
-from scenarios.advice.recommendation.draws import Draws, sample_of
-from scenarios.advice.recommendation.folder import check_destination
-from scenarios.advice.recommendation.ocpi import ocpi_of
+from scenarios.advice.recommendation.fitting.baseline import Baseline, baseline_of
+from scenarios.advice.recommendation.fitting.bounds import Bounds
+from scenarios.advice.recommendation.fitting.draws import Draws, sample_of
+from scenarios.advice.recommendation.fitting.search import Search
+from scenarios.advice.recommendation.fitting.trade_off import trade_off
+from scenarios.advice.recommendation.fitting.weekly import WeeklyTariff, bands_of
+from scenarios.advice.recommendation.output.folder import check_destination
+from scenarios.advice.recommendation.output.ocpi import ocpi_of
 from scenarios.advice.recommendation.planning import Plan, plan_for
 from scenarios.advice.recommendation.result import Recommendation
-from scenarios.advice.recommendation.search import Search
-from scenarios.advice.recommendation.trade_off import trade_off
-from scenarios.advice.recommendation.weekly import WeeklyTariff, bands_of
 from scenarios.loading import load
 from scenarios.progress import progress_bar
 from scenarios.scenario import Scenario

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from scenarios.advice.calibration import Calibration
-from scenarios.advice.recommendation import folder as storage
-from scenarios.advice.recommendation import wording
+from scenarios.advice.recommendation.output import folder as storage
+from scenarios.advice.recommendation.output import wording
 from scenarios.readers import Tariff
 from simulator.report import page
 
@@ -48,7 +48,7 @@ class Recommendation:
         Returns:
             A Plotly figure of the week's prices, for the largest group of sites.
         """
-        from scenarios.advice.recommendation.report import week_grids
+        from scenarios.advice.recommendation.output.report import week_grids
 
         return week_grids(self.tariff, self.summary)[0][1]
 
@@ -58,7 +58,7 @@ class Recommendation:
         Args:
             folder: An earlier recommendation there is replaced, unless its files were edited.
         """
-        from scenarios.advice.recommendation.report import report  # Plotly is slow to import
+        from scenarios.advice.recommendation.output.report import report  # Plotly is slow to import
 
         texts = {
             "tariff.csv": self.tariff.to_csv(),

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from agents.pricing.core.arrays import Floats, Ints
-from scenarios.advice.recommendation.draws import Draws
+from scenarios.advice.recommendation.fitting.draws import Draws
 from scenarios.readers import Tariff
 
 WEEKS, WEEKS_OF_USE = 8, 52

@@ -131,7 +131,7 @@ def _rules(history: History, names: list[str]) -> list[Rule]:
         return [*written[base[0]], *spells(base, opening, None), *(r for site in own for r in site)]
 
     commonest = np.full(len(history.days), np.bincount(history.followed.ravel()).argmax())
-    return min(on_base(commonest), on_base(history.network), key=len)
+    return min(on_base(history.network), on_base(commonest), key=len)
 
 
 def _explained_by_running(

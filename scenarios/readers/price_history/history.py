@@ -21,6 +21,7 @@ _ROUNDS = 5
 _FIRST_WEIGHT = 3.0  # hopeful, so that the first round misses no change; later ones prune
 _CHANCE = 0.03  # so many charges agree with the next without any tariff
 _LEAST_WEIGHT = 0.05
+_OWN_SCHEDULE = 1.5  # penalties: it is fitted to the very charges that speak for it
 _MOST_SCHEDULES = 1000
 _CELLS = 4_000_000  # held at once
 
@@ -105,11 +106,12 @@ def _refitted(paid: Paid, history: History, penalty: float) -> Floats:
     """The most used first, and without those that an earlier one can stand in for."""
     schedules = np.zeros((0, 7 * SLOTS))
     familiar: Bools = np.zeros(SLOTS, np.bool_)
+    dearer = _OWN_SCHEDULE * penalty
     for rows in _groups(history.schedule_of(paid)):
         own = paid[rows]
         schedule = fit_schedule(own, penalty, familiar)
         explained = own.allow(schedule[own.slot]).sum()
-        if not len(schedules) or explained > _explained_by(own, schedules).max() + penalty:
+        if not len(schedules) or explained > _explained_by(own, schedules).max() + dearer:
             schedules = np.vstack([schedules, schedule])
             familiar |= changes_within_day(schedule)
     return schedules

@@ -92,9 +92,7 @@ def _metered(draw, network, unit):
 
 
 @st.composite
-def problems(
-    draw, supply=False, weights=False, rolling=True, units=("1", "0.1", "25"), meters=False
-):
+def problems(draw, supply=False, rolling=True, units=("1", "0.1", "25"), meters=False):
     """Both choice rules, energy, duration, negative costs, no plugs, and closure on or off.
 
     `rolling` adds shared slots, earlier bookings, a paid peak and several billing periods.
@@ -123,8 +121,6 @@ def problems(
     customers = draw(_customers(stations, periods, unit, plain))
     k = _money(_table(draw, [1, 0, 2.5, 6], network.billing_periods), unit)
     extras = {}
-    if weights:
-        extras["weight"] = _table(draw, [1.0, 0.5, 0.25], len(customers)).astype(float)
     if rolling and draw(st.booleans()):
         extras["booked_energy"] = _table(draw, [0, 0, 1, 0.5], stations, periods).astype(float)
         first, *others = network.all_peak_charges(k)

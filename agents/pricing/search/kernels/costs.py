@@ -63,7 +63,7 @@ def occupy(s: State, u: Any, entry: int, sign: float) -> float:
         for index in range(first, first + u.duration):
             slot = s.slots[index]
             before = slot.plugs
-            slot.plugs += sign * u.weight
+            slot.plugs += sign
             cost += _soft(before, slot.plugs, slot.edge, c.plug_stiffness)
             if c.wall > 0:
                 cost += c.wall * _beyond(before, slot.plugs, slot.spots)

@@ -71,7 +71,7 @@ def _find_regions(s: State, price: Any, choice: Any, nodes: Any) -> None:
                     _join(nodes, customer, first_offer + offer)
         if other >= 0 and other != u.choice:
             for step in range(u.duration):
-                nodes[first_slot + s.entries[other].slot + step].joining += u.weight
+                nodes[first_slot + s.entries[other].slot + step].joining += 1
     # A slot ties together those who come and go, unless it has room for all of them.
     for customer in range(len(s.customers)):
         u = s.customers[customer]

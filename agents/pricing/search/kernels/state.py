@@ -17,8 +17,8 @@ def _record(integers: str = "", floats: str = "", wide: str = "") -> np.dtype:
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
-# `utility` and `bill` are those of the current choice; `energy` and `draw` are weighted.
-CUSTOMER = _record("first last duration choice logged", "bill weight energy draw", "utility")
+# `utility` and `bill` are those of the current choice.
+CUSTOMER = _record("first last duration choice logged", "bill energy draw", "utility")
 ENTRY = _record("offer slot")
 OFFER = _record("first last visits")
 LISTER = _record("entry customer dearest")

@@ -24,7 +24,7 @@ from agents.pricing.verify import verify
 from tests.agents.pricing.oracle import BENCH, ROOT, TINY, assert_optimal, brute_force
 from tests.agents.pricing.strategies import problems
 
-ANY_PROBLEM = problems(weights=True) | problems(supply=True) | problems(supply=True, meters=True)
+ANY_PROBLEM = problems() | problems(supply=True) | problems(supply=True, meters=True)
 
 
 @settings(max_examples=40)

@@ -28,7 +28,7 @@ def test_tiny_cases(row, method):
 
 
 @settings(max_examples=80)
-@given(problems(weights=True) | problems())
+@given(problems())
 def test_matrix_and_pyomo_model_agree_with_brute_force(problem):
     oracle = brute_force(problem)
     assert_optimal(solve_problem(problem, "exact", Options()), oracle)
@@ -43,7 +43,7 @@ def test_they_agree_with_brute_force_over_battery_modes(problem):
     assert_optimal(solve_problem(problem, "exact", Options(solver="highs")), oracle)
 
 
-@given(problems(weights=True) | problems(supply=True))
+@given(problems() | problems(supply=True))
 def test_running_sums_and_separate_parts_on_highs_change_nothing(problem):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(proof, "MOST_COLUMNS_TO_BRANCH", -1)

@@ -49,7 +49,7 @@ def test_matches_the_tiny_cases(method):
             assert solution.objective == pytest.approx(float(row["optimum"])), row
 
 
-@given(problems(weights=True))
+@given(problems())
 def test_agrees_with_brute_force(problem):
     oracle = solve_problem(problem, "enumerate", Options())
     for method in PAPER:

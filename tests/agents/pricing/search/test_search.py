@@ -20,7 +20,7 @@ from tests.agents.pricing.strategies import problems
 
 
 @settings(max_examples=45)
-@given(problems() | problems(meters=True) | problems(supply=True, meters=True, weights=True))
+@given(problems() | problems(meters=True) | problems(supply=True, meters=True))
 def test_it_finds_the_optimum_of_a_tiny_problem_without_claiming_so(problem):
     found, oracle = solve_problem(problem, "search", Options()), brute_force(problem)
     assert found.status == ("unknown" if oracle.status == "infeasible" else "feasible")
@@ -44,6 +44,23 @@ def test_it_builds_on_a_good_start():
     assert started.objective >= 0.995 * best.objective  # ties are settled afresh
 
 
+@pytest.mark.parametrize("periods", [24, 96])
+@pytest.mark.parametrize("equipment", [{"battery": {"energy": 30, "power": 5}}, {"solar": 0.5}])
+def test_at_little_effort_equipment_turns_no_good_car_away(periods, equipment):
+    """It pays 20, its energy costs at most 6, and its 20 kW at most 4."""
+    car = {"id": "a", "budget": 30, "energy": 40, "duration": periods // 12}
+    instance = {
+        "format": "dpev-instance/1",
+        "periods": periods,
+        "period_minutes": 1440 // periods,
+        "prices": [0.5],
+        "energy_cost": 0.15,
+        "stations": [{"id": "Yard", "spots": 1, **equipment}],
+        "customers": [{**car, "choices": [["Yard", 0]]}],
+    }
+    assert solve(instance, 0.2, effort=0.05).objective >= 10 - 1e-9
+
+
 @pytest.mark.parametrize("k", [0, 150])
 def test_a_cross_is_valid_and_better_than_its_base(k):
     gains = []
@@ -65,6 +82,7 @@ def test_it_finds_the_peak_of_a_crowded_optimum():
 
 def test_recombining_keeps_what_the_rounds_found_and_gains_on_it(monkeypatch):
     monkeypatch.setattr(recombination, "MOST_SALES_FOR_ALL_PRICES", 0)
+    monkeypatch.setattr("agents.pricing.search.budget.FEW_OFFERS", 0)
     instance = generate(30, "city", 4, stations=3, plugs=2, periods=8, energy=[1, 3])
     size = np.array([4.0, 0, 2])
     supply = replace(

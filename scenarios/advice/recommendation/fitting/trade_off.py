@@ -6,9 +6,9 @@ import pandas as pd
 
 from agents.policies.posted.rollout import Outcomes
 from agents.pricing.core.arrays import Floats
-from scenarios.advice.recommendation.draws import Draws
-from scenarios.advice.recommendation.search import Search
-from scenarios.advice.recommendation.weekly import WeeklyTariff
+from scenarios.advice.recommendation.fitting.draws import Draws
+from scenarios.advice.recommendation.fitting.search import Search
+from scenarios.advice.recommendation.fitting.weekly import WeeklyTariff
 
 DRIVER_BONUSES = (0.08, 0.16, 0.3, 0.5)  # as shares of a charge's bill at the highest price
 PEAK_WEIGHTS = (0.15, 0.4, 1.0)  # what the whole peak costs besides, as shares of the margin

@@ -6,9 +6,9 @@ import numpy as np
 
 from agents.policies.posted.fitting import HOURS
 from agents.pricing.core.arrays import Floats
-from scenarios.advice.recommendation.bounds import Bounds
-from scenarios.advice.recommendation.draws import Draws
-from scenarios.advice.recommendation.weekly import DAY_KINDS, WeeklyTariff
+from scenarios.advice.recommendation.fitting.bounds import Bounds
+from scenarios.advice.recommendation.fitting.draws import Draws
+from scenarios.advice.recommendation.fitting.weekly import DAY_KINDS, WeeklyTariff
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ from agents.errors import InputError
 from agents.policies.posted.fitting import HOURS, Fit, blocks_of, repeat, sure_gain
 from agents.policies.posted.rollout import Outcomes
 from agents.pricing.core.arrays import Floats, Ints
-from scenarios.advice.recommendation.bounds import Bounds
-from scenarios.advice.recommendation.draws import Draws
-from scenarios.advice.recommendation.weekly import WeeklyTariff, bands_of, in_bands
+from scenarios.advice.recommendation.fitting.bounds import Bounds
+from scenarios.advice.recommendation.fitting.draws import Draws
+from scenarios.advice.recommendation.fitting.weekly import WeeklyTariff, bands_of, in_bands
 
 LEAST_GAIN = 0.0015  # of the objective, for a further detail
 STANDARD_ERRORS = 2.0  # by which it must gain that

@@ -11,7 +11,7 @@ from agents.policies.forecast import on_sale
 from agents.policies.posted.rollout import Outcomes, Rollout
 from agents.pricing.core.arrays import Floats
 from agents.pricing.core.customers import Customers
-from scenarios.advice.recommendation.weekly import KIND_OF_WEEKDAY, WeeklyTariff
+from scenarios.advice.recommendation.fitting.weekly import KIND_OF_WEEKDAY, WeeklyTariff
 from simulator.market.inputs import Market
 
 

@@ -7,13 +7,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from agents.pricing.core.arrays import Floats
-from scenarios.advice.recommendation import wording
-from scenarios.advice.recommendation.wording import Summary
+from scenarios.advice.recommendation.output import wording
+from scenarios.advice.recommendation.output.wording import Summary
 from scenarios.readers import Tariff
 from simulator.plots import style
 from simulator.plots.labels import number, with_unit
-from simulator.results.wording import price_unit
 from simulator.report.page import Section, at_most, page
+from simulator.results.wording import price, price_unit
 
 _A_WEEK = pd.date_range("2024-01-01", periods=7 * 24, freq="h")  # from a Monday
 _POINTS = {  # colour, marker, size
@@ -70,7 +70,7 @@ def _grid(week: Floats, everywhere: Floats) -> go.Figure:
         z=week,
         x=np.arange(25),
         y=list(_A_WEEK[::24].strftime("%a")),
-        text=[[wording.price(price) for price in day] for day in week.tolist()],
+        text=[[*map(price, day)] for day in week.tolist()],
         texttemplate="%{text}",
         textfont={"size": 11, "color": style.INK},
         hovertemplate="%{y}: %{text}<extra></extra>",
@@ -140,7 +140,7 @@ def _trade_off(trade: pd.DataFrame, summary: Summary) -> list[Section]:
                 legendgroup=kind,
                 showlegend=axis == "x",
                 mode="lines+markers" if kind == "flat" else "markers",
-                text=points["price"].map(wording.price) if kind == "flat" else None,
+                text=points["price"].map(price) if kind == "flat" else None,
                 marker={"color": colour, "symbol": symbol, "size": size, "line_color": colour},
                 line={"width": 1},
             )

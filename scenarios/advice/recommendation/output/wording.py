@@ -9,7 +9,7 @@ import pandas as pd
 from scenarios.readers import Tariff
 from simulator.plots.labels import number, with_unit
 from simulator.report.page import Card, Conclusion, Section
-from simulator.results.wording import foremost
+from simulator.results.wording import counted, foremost, price, price_unit
 
 Summary = Mapping[str, Any]
 
@@ -27,16 +27,10 @@ def money(amount: float, summary: Summary) -> str:
     return f"{number(amount)} {summary['units']['money']}".strip()
 
 
-def price(amount: float) -> str:
-    """With two decimals, or as many as it has."""
-    return f"{amount:.2f}" if round(amount, 2) == amount else f"{amount:g}"
-
-
 def subtitle(summary: Summary) -> str:
     first = datetime.date.fromisoformat(summary["start"])
     last = first + datetime.timedelta(days=summary["days"] - 1)
-    sites = len(summary["stations"])
-    return f"{summary['scenario']}: {sites:,} site{'s' * (sites > 1)}, {first} to {last}"
+    return f"{summary['scenario']}: {counted(len(summary['stations']), 'site')}, {first} to {last}"
 
 
 def conclusion(summary: Summary) -> Conclusion:
@@ -47,7 +41,7 @@ def conclusion(summary: Summary) -> Conclusion:
             "The gain rests on an assumption about how drivers answer prices, which nothing here "
             "measures. Run the trial in trial.csv first, and then ask again.",
         )
-    first += summary["defaults"]
+    first += [line for line in summary["defaults"] if line not in " ".join(first)]
     return Conclusion(_answer(summary), _caveats(summary), " ".join(filter(None, first)))
 
 
@@ -58,13 +52,14 @@ def _answer(summary: Summary) -> str:
             "There is nothing sure to gain: keep today's tariff. No other was found to earn more."
         )
     asked = " to ".join(map(price, sorted({prices[0], prices[-1]})))
-    asked = f"{asked} {summary['units']['money']}".strip() + f" per {summary['units']['energy']}"
+    asked += f" {price_unit(summary['units'])}"
     amount = (
         f"{money(abs(gain['mean']), summary)} {'more' if gain['mean'] >= 0 else 'less'} than "
         f"today's tariff over the {_days(summary)} (90 % interval: {_interval(summary)})"
     )
     if gain["low"] <= 0:
-        return f"There is nothing sure to gain. The best tariff found asks {asked}, and should earn {amount}."
+        best = f"The best tariff found asks {asked}, and should earn {amount}."
+        return f"There is nothing sure to gain. {best}"
     would = "On that assumption, ask" if summary["evidence"] == "assumed" else "Ask"
     return f"{would} {asked}, as below. That should earn {amount}."
 

@@ -1,0 +1,1 @@
+"""A recommendation as words, a page and files."""
