@@ -119,7 +119,7 @@ def _month(
     firsts, demand = _windows(power, starts, rate.demand_minutes)
     peak, share = demand.max(axis=1), rate.share_of(month)
     which = {"meter": np.array(load.meters, object), "month": month.label}
-    peaks = []
+    peaks: list[dict[str, Any]] = []
     for charge in rate.demand_charges:
         if len(windows := np.flatnonzero(charge.when[month.place][firsts])):
             during = demand[:, windows]
@@ -133,7 +133,7 @@ def _month(
     if rate.energy_period is not None:
         periods = np.eye(len(rate.energy_tiers))[rate.energy_period[month.place]]
         energy_cost = share * _energy_cost(power @ periods * hours / share, peak, month, rate)
-    money = {
+    money: dict[str, Any] = {
         "energy": energy_cost,
         "demand": sum((each["cost"] for each in peaks), np.zeros(len(peak))),
         "fixed": share * (rate.fixed_per_month + rate.fixed_per_day * month.days),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agents.policies.declared.kernels.layout import CUSTOMER, ENTRY, Demand
 from agents.policies.view import View
@@ -66,7 +67,7 @@ class Pool:
     """
 
     demand: Demand
-    sample: Ints  # [customer]
+    sample: NDArray[np.int16]  # [customer]
     turn: Ints  # [customer], twice their arrival, and one more for a walk-in
     samples: int
     end: int  # the run's period up to which it holds all arrivals
@@ -133,7 +134,7 @@ def _are_alike(one: list[tuple[Demand, Ints]], other: list[tuple[Demand, Ints]])
 def _sources(view: View, sample: int, periods: int) -> list[tuple[Customers, Ints, int]]:
     """A sample's bookers and walk-ins, with the price that each entry would be sold at."""
     sources = []
-    if view.forecast_size:
+    if view.forecast_size and view.forecast_ahead:
         bookers = view.forecast_ahead(sample % view.forecast_size, periods)
         sources.append((bookers, dearest_prices(view.network, bookers), 0))
     if view.walk_in_forecast is not None:

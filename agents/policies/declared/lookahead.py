@@ -51,7 +51,8 @@ class Lookahead:
     def _samples(self, view: View) -> int:
         samples = self._settings.samples
         if samples is None:
-            each = len(view.forecast_ahead(0, view.network.periods)) if view.forecast_size else 0
+            ahead = view.forecast_ahead if view.forecast_size else None
+            each = len(ahead(0, view.network.periods)) if ahead else 0
             samples = round(self._care * min(SAMPLES, POOLED_CUSTOMERS / max(each, 1)))
             samples = max(samples, FEWEST_SAMPLES)
         return min(samples, view.forecast_size or samples)

@@ -106,7 +106,8 @@ def _random_bits(seed: int, stream: int) -> int:
 def _schedule(effort: float) -> tuple[Floats, Floats]:
     """Rows of (temperature, wall): to cool, and to descend among valid prices afterwards."""
     sweeps = max(math.ceil(effort * SWEEPS), 3)
-    cooling = np.geomspace(*zip(TEMPERATURES, WALLS, strict=True), sweeps)
+    first, last = zip(TEMPERATURES, WALLS, strict=True)
+    cooling = np.geomspace(first, last, sweeps)
     return np.ascontiguousarray(cooling), np.tile((1e-9, FIRM_WALL), (2 + sweeps // 30, 1))
 
 

@@ -1,5 +1,6 @@
 """What plugs and load are worth to the customers still to come, and which peaks to buy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -131,7 +132,7 @@ class Valuation:
 
     def booked(
         self,
-        queues: list[tuple[Demand, Ints | None, float]],
+        queues: Sequence[tuple[Demand, Ints | None, float]],
         room: Floats,
         load_share: float = 1.0,
         plugs_taken: Floats | float = 0.0,

@@ -19,7 +19,10 @@ def warm_up() -> None:
     network = Network(("s",), first[None] + 1, one, 0 * one, first, Supply.grid_only(1, 1))
     customers = Customers.from_records([{"budget": 1, "choices": [["s", 0]]}], network.stations)
     demand, _ = demand_of(network, customers, first, 0, np.random.default_rng(0))
-    pool = Pool(demand, first, first, samples=1, end=1, weight=1.0, draw=1.0, duration=1.0, grain=0)
+    sample = first.astype(np.int16)
+    pool = Pool(
+        demand, sample, first, samples=1, end=1, weight=1.0, draw=1.0, duration=1.0, grain=0
+    )
     valuation = Valuation(Groups(network, ()).capacity(0 * one[None], Later.nothing(0)), 0)
     valuation.improve(pool, demand, demand, 1.0, 1, 1)
     PresentCustomers(Problem.build(network, customers), valuation, 0).solve(0.01, 1)

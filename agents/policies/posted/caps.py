@@ -128,5 +128,5 @@ def _layers(rollout: Rollout) -> list[Ints]:
     """The charges that cost anything, in groups within which no two share a station."""
     charges = rollout.charges
     priced = np.flatnonzero([each.price > 0 and len(each.stations) > 0 for each in charges])
-    layers = disjoint_layers([charges[c] for c in priced], len(rollout.network.stations))
+    layers = disjoint_layers([charges[c] for c in priced.tolist()], len(rollout.network.stations))
     return [priced[layer] for layer in layers]

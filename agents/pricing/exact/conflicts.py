@@ -94,7 +94,7 @@ class Conflicts:
         """Both are by [side, cut]. The competitor's share is 1 less the customer's sales."""
         builder, is_sale = Builder(), self._is_sale[customers]
         builder.width = len(self._model.program.gain)
-        leaves = (included & ~is_sale).any(axis=2) * 1.0
+        leaves = np.array((included & ~is_sale).any(axis=2), float)
         rows = builder.rows(-np.inf, 1 - leaves.sum(axis=0))
         side, cut, place = np.nonzero(is_sale)
         sold = self._model.sold[self._answers[customers[side, cut], place]]

@@ -35,7 +35,7 @@ class Program:
     def with_rows_of(self, other: "Program") -> Self:
         """The other's rows are about the same columns."""
         ends = self.row_start[-1] + other.row_start[1:]
-        joined = {
+        joined: dict[str, Any] = {
             name: np.append(getattr(self, name), getattr(other, name))
             for name in ("row_lower", "row_upper", "column", "value")
         }

@@ -6,6 +6,7 @@ from typing import Any
 
 from agents.errors import InputError
 from scenarios.advice.calibration import Calibration, calibrate, is_fitted, plausible_drivers
+from scenarios.demand.logged import LoggedDemand
 from scenarios.scenario import Scenario
 from simulator.market.inputs import Market, random_stream
 
@@ -47,9 +48,9 @@ def plan_for(
     scenario: Scenario, start: datetime.date | str | None, days: int | None, seed: int, draws: int
 ) -> Plan:
     notes, changes = [], {"start": start, "days": days}
-    has_log = scenario.setting("demand.log") is not None
-    if has_log and not scenario.setting("demand.fit"):
-        after = scenario.blueprint.demand.log.last_day + datetime.timedelta(days=1)
+    demand = scenario.blueprint.demand
+    if isinstance(demand, LoggedDemand) and demand.replays:
+        after = demand.log.last_day + datetime.timedelta(days=1)
         changes = {"start": start or after, "days": days or DAYS_AFTER_A_LOG, "demand.fit": True}
         if start is None:
             length = "four weeks" if days is None else f"{days} days"
@@ -60,7 +61,7 @@ def plan_for(
     if given := {key: value for key, value in changes.items() if value is not None}:
         scenario = scenario.with_settings(given)
     calibration = None
-    if has_log and not is_fitted(scenario) and scenario.blueprint.demand.asked is not None:
+    if isinstance(demand, LoggedDemand) and demand.asked is not None and not is_fitted(scenario):
         calibration = calibrate(scenario, seed=seed)
         scenario = calibration.scenario
     drivers = plausible_drivers(scenario, draws, seed) if is_fitted(scenario) else [{}] * draws

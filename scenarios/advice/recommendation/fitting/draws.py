@@ -20,9 +20,9 @@ class Draws:
         """`market` gives the network and the calendar, which are the same in every draw."""
         network = market.network
         self.market, self.stations = market, network.stations
-        self.times: pd.DatetimeIndex = market.times(network.periods)
+        self.times = pd.DatetimeIndex(market.times(network.periods))
         self.hour = self.times.hour.to_numpy()
-        self.day_kind = KIND_OF_WEEKDAY[self.times.dayofweek]
+        self.day_kind = KIND_OF_WEEKDAY[self.times.day_of_week]
         charges = network.all_peak_charges(market.provider.k)
         running, threads = market.provider.pricing == "running", market.provider.threads
         self.rollout = Rollout(

@@ -31,8 +31,8 @@ class Search:
     def __init__(self, fitting: Draws, checking: Draws, menu: Floats, bounds: Bounds) -> None:
         self._fitting, self._checking, self._menu, self._bounds = fitting, checking, menu, bounds
         self._value: Value = _with_bonus(0.0)
-        self._is_bounded = False
-        self._weight = np.ones(HOURS)  # the energy sold in each hour of the day
+        self._fewest_served = 0.0  # once the bound itself is in force
+        self._weight: Floats = np.ones(HOURS)  # the energy sold in each hour of the day
 
     def best(self, fewest_served: float | None) -> WeeklyTariff:
         """`fewest_served` is a mean over the fitting draws."""
@@ -49,12 +49,14 @@ class Search:
         # A bonus on each driver served finds the shape. The bound itself then settles the rest.
         self._value = _with_bonus(self._least_bonus(tariff, fewest_served))
         starts = [self._detailed(), cheapest]
-        dear, self._is_bounded = 1e3 * self.driver_worth(), True
+        dear, self._fewest_served = 1e3 * self.driver_worth(), fewest_served
         self._value = lambda outcomes: (
             outcomes.objective - dear * max(fewest_served - outcomes.served.mean(), 0)
         )
         ends = [self.polished(start) for start in starts]
-        return max(ends, key=lambda end: self._value(self._fitting.under(end)).mean())
+        best = max(ends, key=lambda end: self._value(self._fitting.under(end)).mean())
+        # Between two prices of a coarse menu, a dearer band can use up what the bound leaves.
+        return self._with_bands(best, _EVERY_DAY)
 
     def variant(self, tariff: WeeklyTariff, value: Value) -> WeeklyTariff:
         """The nearest best tariff of someone who values other things."""
@@ -81,7 +83,7 @@ class Search:
         repeat(fit.level)
         tariff = tariff.with_day(_EVERY_DAY, fit.hourly)
         sold = self._fitting.under(tariff).sold.sum(axis=0)
-        self._weight = np.bincount(self._fitting.hour, sold, HOURS) + 1e-9
+        self._weight = np.bincount(self._fitting.hour, sold, HOURS).astype(float) + 1e-9
         tariff = self._with_bands(tariff, _EVERY_DAY)
         if len(set(self._fitting.day_kind[: self._fitting.market.regular_periods])) > 1:
             apart = self._with_bands(tariff, (0, 1))
@@ -151,10 +153,13 @@ class Search:
 
         start = tariff.hourly[part].reshape(-1, HOURS)[0]
         # A bound on the mean over all draws cannot be judged from the first few.
-        return Fit(start, judge, len(self._menu), hasty=not self._is_bounded)
+        return Fit(start, judge, len(self._menu), hasty=not self._fewest_served)
 
     def _pays(self, detailed: WeeklyTariff, simple: WeeklyTariff) -> bool:
-        new, old = (self._value(self._checking.under(each)) for each in (detailed, simple))
+        value = _with_bonus(0.0) if self._fewest_served else self._value
+        if self._fewest_served and self._served(detailed) < self._fewest_served:
+            return False
+        new, old = (value(self._checking.under(each)) for each in (detailed, simple))
         return bool(sure_gain(new - old, STANDARD_ERRORS) > LEAST_GAIN * abs(old.mean()))
 
     def _served(self, tariff: WeeklyTariff) -> float:

@@ -29,7 +29,7 @@ def report(summary: Summary, tariff: Tariff, drivers: pd.DataFrame, trade: pd.Da
     (sites, grid), *others = week_grids(tariff, summary)
     where = "At every site" if not others else f"At {len(sites):,} sites; the others follow below"
     title = "The tariff" if summary["changed"] else "Today's tariff, which stays"
-    first = [Section(title, [f"{where}, in {price_unit(summary['units'])}."], grid)]
+    first = [Section(title, [f"{where}. Prices are {price_unit(summary['units'])}."], grid)]
     if summary["changed"]:
         first.append(Section("Where the gain comes from", figure=_causes(summary)))
     details = [
@@ -60,9 +60,10 @@ def week_grids(tariff: Tariff, summary: Summary) -> list[tuple[list[str], go.Fig
 
 def _grid(week: Floats, everywhere: Floats) -> go.Figure:
     margin = 0.01 * everywhere.max() + 1e-9  # so that a lone price has a colour
+    hours = list(range(0, 25, 2))
     figure = style.figure(
         270,
-        xaxis={"tickvals": list(range(0, 25, 2)), "ticksuffix": ":00", "showgrid": False},
+        xaxis={"tickvals": hours, "ticktext": [f"{h:02}:00" for h in hours], "showgrid": False},
         yaxis={"autorange": "reversed", "showgrid": False},
         margin={"t": 8},
     )
