@@ -1,6 +1,10 @@
-"""The examples of the README and the manual run, and their links lead somewhere."""
+"""The examples of the README and the manual run, and the public names are listed and explained.
+
+Building the manual checks its own links.
+"""
 
 import importlib
+import inspect
 import re
 import subprocess
 import sys
@@ -8,8 +12,11 @@ from pathlib import Path
 
 import pytest
 
+from docs.tools.pages import public_names
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def text_of(page):
@@ -32,26 +39,41 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_links_lead_somewhere(page):
-    prose = re.sub(r"```.*?```|`[^`\n]*`", "", text_of(page), flags=re.S)
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        assert not anchor or anchor in anchors_of(target), f"{path}#{anchor}"
+def test_the_readmes_links_lead_somewhere():
+    links = re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", text_of(README))
+    assert links
+    for path, anchor in links:
+        assert (ROOT / path).exists(), path
+        assert not anchor or anchor in anchors_of(ROOT / path), f"{path}#{anchor}"
 
 
 def test_the_readme_lists_every_page():
-    assert all(f"docs/{page.name}" in text_of(PAGES[0]) for page in PAGES[1:])
+    missing = [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of(README)]
+    assert missing == ["index.md"]
 
 
-def test_the_list_of_public_names_is_what_the_packages_export():
-    rows = re.findall(r"^\| `([\w.]+)` \| (.*?) \|", text_of(ROOT / "docs" / "api.md"), re.M)
-    listed = {}
-    for module, names in rows:
-        listed.setdefault(module, set()).update(re.findall(r"`(\w+)`", names))
-    assert {"scenarios", "simulator", "agents.pricing", "agents.policies"} <= set(listed)
-    for name, names in listed.items():
-        module = importlib.import_module(name)
-        assert all(hasattr(module, each) for each in names), name
-        assert set(getattr(module, "__all__", names)) == names, name
+@pytest.mark.parametrize(("name", "listed"), public_names().items())
+def test_the_list_of_public_names_is_what_the_packages_export(name, listed):
+    module = importlib.import_module(name)
+    assert all(hasattr(module, each) for each in listed)
+    assert set(getattr(module, "__all__", listed)) == set(listed)
+
+
+@pytest.mark.parametrize(("name", "listed"), public_names().items())
+def test_public_functions_and_methods_explain_each_parameter(name, listed):
+    unexplained = []
+    for thing in (getattr(importlib.import_module(name), each) for each in listed):
+        members = vars(thing).items() if inspect.isclass(thing) else ()
+        methods = [getattr(thing, key) for key, _ in members if not key.startswith("_")]
+        for each in [thing, *methods]:
+            if not (inspect.isfunction(each) or inspect.ismethod(each)):
+                continue
+            text, parameters = inspect.getdoc(each) or "", inspect.signature(each).parameters
+            unexplained += [
+                f"{each.__qualname__}({key})"
+                for key in parameters
+                if key != "self" and not re.search(rf"\b{key}:", text)
+            ]
+        if inspect.isclass(thing) and not thing.__doc__:
+            unexplained.append(thing.__name__)
+    assert unexplained == []
