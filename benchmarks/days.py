@@ -10,7 +10,7 @@ from typing import Any
 
 from benchmarks.harness import Bench, Result, table
 
-FIRST_SEED, DAYS, PAST_DAYS = 3000, 8, 20
+FIRST_SEED, DAYS, PAST_DAYS = 3000, 32, 20
 WEEKS = ("2018-07-30", "2018-08-13", "2018-08-27")
 EQUIPMENT = {"battery.energy": 60, "battery.power": 30, "solar.peak_kw": 20}
 LOG_SCENARIO = """timezone = "Europe/London"
