@@ -24,6 +24,7 @@ _LASTING = {0.002: 0.45, 0.005: 0.2, 0.012: 0.13, 0.025: 0.1, 0.05: 0.06, 0.1: 0
 _NOISE = np.array(list(product(_PASSING, _LASTING)))
 _CHANCE = np.prod(list(product(_PASSING.values(), _LASTING.values())), axis=1)
 _GROWTH = 0.025  # the standard deviation of the network's, per week
+_UNSEEN_GROWTH = 0.01  # per week, such as a season's turn
 _USUAL_DAY_SPREAD = 0.1
 _RANK = 32
 _BLOCK = 50_000  # cells at a time
@@ -51,6 +52,7 @@ class Weeks:
 
     forms: Floats  # [assumption, term, term]
     penalties: Floats  # [assumption], for being vague or unlikely
+    growth: Floats  # [assumption, series], per week, of what the price leaves unexplained
 
     def log_likelihoods(self, terms: Floats) -> Floats:
         """[candidate, assumption]."""
@@ -105,9 +107,12 @@ class Likelihood:
 
     def level_spread(self, weeks_ahead: float) -> float:
         """How far, as a share, the coming volume may be from that of the last two weeks."""
-        passing, lasting = self._posterior(self._network) @ _NOISE**2
+        posterior = self._posterior(self._network)
+        passing, lasting = posterior @ _NOISE**2
         chance = self.day_dispersion / max(14 * self.daily_charges, 1000)
-        return float(np.sqrt(chance + passing + weeks_ahead * lasting + (0.01 * weeks_ahead) ** 2))
+        # A fit does not carry the log's trend forward, so all of it is doubt.
+        trend = weeks_ahead**2 * (posterior @ self._network.growth[:, 0] ** 2 + _UNSEEN_GROWTH**2)
+        return float(np.sqrt(chance + passing + weeks_ahead * lasting + trend))
 
     def _posterior(self, weeks: Weeks) -> Floats:
         return softmax(-0.5 * (weeks.forms[:, -1, -1] + weeks.penalties))
@@ -193,7 +198,7 @@ def _filtered(series: Floats, precision: Floats, growth_spread: Floats | float) 
         level_variance = level_variance * (1 - level_variance * weight)
         level_variance += 2 * covariance + growth_variance + lasting
         covariance += growth_variance
-    return Weeks(np.asarray(forms), penalties)
+    return Weeks(np.asarray(forms), penalties, growth[..., -1])
 
 
 def _ratio(above: Floats, below: Floats) -> Floats:

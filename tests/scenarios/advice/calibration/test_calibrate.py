@@ -44,6 +44,17 @@ def test_a_trial_finds_the_response_and_does_not_take_moving_for_leaving(trial):
     assert at(result, 0.8).high - at(result, 0.8).low > high - low
 
 
+@pytest.mark.parametrize("growth", [-0.05, 0, 0.05])
+def test_the_plausible_volumes_reach_where_the_logs_trend_leads(tmp_path, growth):
+    world = World(4, sites=3, drivers_a_day=300, weeks=10)
+    world.growth, world.season = growth, (0, 0)
+    fitted = calibrated(tmp_path, world.log(0.35, days=70)).scenario
+    levels = [draw["level"] for draw in fitted.setting("demand.calibration.draws")]
+    low, high = np.quantile(levels, (0.05, 0.95))
+    assert low < np.exp(3 * growth) < high
+    assert growth or high - low < 0.2
+
+
 def test_the_back_test_is_what_its_definition_says(trial):
     _, log, result = trial
     weeks = pd.crosstab(log["Site"], (log["Start"] - pd.Timestamp("2025-01-06")).dt.days // 7)
@@ -69,7 +80,8 @@ def test_the_fitted_drivers_answer_as_the_response_says_and_every_draw_fits_the_
     for changes in result.draws(3):
         drawn = result.scenario.with_settings(changes)
         charges = bought(drawn.market(), drawn.blueprint.demand.today)
-        assert len(charges) / 2 == pytest.approx(last_week, rel=0.15)
+        at_the_logs_level = len(charges) / 2 / changes["demand.scale"]
+        assert at_the_logs_level == pytest.approx(last_week, rel=0.1)
 
 
 def test_a_saved_calibration_loads_with_its_uncertainty(trial, tmp_path):
