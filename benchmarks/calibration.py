@@ -49,8 +49,8 @@ def calibrated(seed: int, case: str, sites: int = 10) -> Result:
     return {**result.summary, "response": response, "seconds": seconds, "family": world.family}
 
 
-def accuracy(bench: Bench, seeds: range = range(100, 120)) -> None:
-    """It was tuned on seeds below 40."""
+def accuracy(bench: Bench, seeds: range = range(400, 420)) -> None:
+    """It was tuned on seeds below 300, and from 1000."""
     rows = []
     for case in CASES:
         results = bench.run(calibrated, [(seed, case) for seed in seeds], apart=False)

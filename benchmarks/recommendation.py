@@ -1,6 +1,6 @@
 """How much `recommend` leaves to gain where the drivers are known, and how long it takes.
 
-It was tuned on worlds with seeds below 40.
+It was tuned on worlds with seeds below 300, and from 1000.
 """
 
 import datetime
@@ -15,7 +15,7 @@ import pandas as pd
 from benchmarks.harness import Bench, Result, table
 from benchmarks.worlds import FIRST_DAY, Future, World
 
-FIRST_SEED, WORLDS, DAYS = 200, 12, 28
+FIRST_SEED, WORLDS, DAYS = 300, 16, 28
 MENU = np.arange(25, 85, 5) / 100
 COST = np.array([0.12] * 7 + [0.18] * 9 + [0.30] * 3 + [0.18] * 5)  # per kWh, by hour
 K = 10  # per kW of the planned days' highest hour

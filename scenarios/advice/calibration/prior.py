@@ -14,6 +14,7 @@ from agents.pricing.core.arrays import Floats
 from scenarios.demand.budgets import ASSUMED_MARGIN, ASSUMED_SPREAD, LogNormal
 
 _SPREAD_DOUBT = 0.4
+_USUAL_BEND = 0.65  # at 0, a log-normal's long tail overrates prices above those in the log
 _STEP = 0.04
 _LOG_PRICES = np.arange(-90, 81) * _STEP  # of a price over the usual one
 _MIDDLES = _LOG_PRICES[:-1] + _STEP / 2
@@ -46,7 +47,7 @@ class Prior:
     def share_paying(self, candidates: Floats, prices: Floats) -> Floats:
         margin = ASSUMED_MARGIN + 0.95 * candidates[:, MARGIN, None]
         spread = ASSUMED_SPREAD * np.exp(_SPREAD_DOUBT * candidates[:, SPREAD, None])
-        bend = (0.3 + 0.6 * candidates[:, BEND, None]) * np.clip(_MIDDLES, -1, 1)
+        bend = (_USUAL_BEND + 0.6 * candidates[:, BEND, None]) * np.clip(_MIDDLES, -1, 1)
         steepness = np.exp(bend + 0.35 * candidates[:, _FIRST_BUMP:] @ _BUMPS) / spread
         score = np.pad(np.cumsum(steepness, axis=1) * _STEP, ((0, 0), (1, 0)))
         score -= score[:, _LOG_PRICES == 0] + margin

@@ -1,6 +1,7 @@
 """From a user's scenario to the days that are planned, and to plausible drivers for them."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,8 +46,13 @@ class Plan:
 
 
 def plan_for(
-    scenario: Scenario, start: datetime.date | str | None, days: int | None, seed: int, draws: int
+    scenario: Scenario,
+    start: datetime.date | str | None,
+    days: int | None,
+    seed: int,
+    parts: Sequence[range],
 ) -> Plan:
+    """`parts` number the draws. Each part spans the doubt about the drivers on its own."""
     notes, changes = [], {"start": start, "days": days}
     demand = scenario.blueprint.demand
     if isinstance(demand, LoggedDemand) and demand.replays:
@@ -64,6 +70,11 @@ def plan_for(
     if isinstance(demand, LoggedDemand) and demand.asked is not None and not is_fitted(scenario):
         calibration = calibrate(scenario, seed=seed)
         scenario = calibration.scenario
-    drivers = plausible_drivers(scenario, draws, seed) if is_fitted(scenario) else [{}] * draws
-    seeds = random_stream(seed, "search").integers(1 << 31, size=draws).tolist()
+    drivers: list[dict[str, Any]] = []
+    for part in parts:
+        if is_fitted(scenario):
+            drivers += plausible_drivers(scenario, len(part), seed + part.start)
+        else:
+            drivers += [{}] * len(part)
+    seeds = random_stream(seed, "search").integers(1 << 31, size=len(drivers)).tolist()
     return Plan(scenario, calibration, notes, drivers, seeds)

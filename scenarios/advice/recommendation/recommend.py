@@ -81,7 +81,7 @@ def recommend(
         if seed is not None:
             scenario = scenario.with_settings({"seed": seed})
         bounds.allowed(np.array(scenario.setting("provider.menu"), float))
-        plan = plan_for(scenario, start, days, scenario.seed, JUDGING.stop)
+        plan = plan_for(scenario, start, days, scenario.seed, (FITTING, CHECKING, JUDGING))
         result = _Work(plan, bounds, lambda: advance(next(steps), _STEPS)).recommendation()
         if out is not None:
             result.save(out)

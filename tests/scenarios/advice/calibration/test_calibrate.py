@@ -41,7 +41,9 @@ def test_a_trial_finds_the_response_and_does_not_take_moving_for_leaving(trial):
     assert low < world.share(0.5, 0.3) < high < low + 0.12
     assert share == pytest.approx(world.share(0.5, 0.3), abs=0.04)
     assert result.moves.loc[["other_times", "other_stations"], "low"].min() > 0.2
-    assert at(result, 0.8).high - at(result, 0.8).low > high - low
+    beyond = at(result, 0.8)  # hardly anyone pays it, so widths are compared as shares
+    assert beyond.low <= world.share(0.8, 0.3) <= beyond.high
+    assert (beyond.high - beyond.low) / beyond.high > 3 * (high - low) / high
 
 
 @pytest.mark.parametrize("growth", [-0.05, 0, 0.05])
