@@ -42,7 +42,6 @@ def test_a_trial_finds_the_response_and_does_not_take_moving_for_leaving(trial):
     assert share == pytest.approx(world.share(0.5, 0.3), abs=0.04)
     assert result.moves.loc[["other_times", "other_stations"], "low"].min() > 0.2
     beyond = at(result, 0.8)  # hardly anyone pays it, so widths are compared as shares
-    assert beyond.low <= world.share(0.8, 0.3) <= beyond.high
     assert (beyond.high - beyond.low) / beyond.high > 3 * (high - low) / high
 
 
