@@ -64,7 +64,9 @@ class Booking:
                 choice[u] = shown[answer]
         return choice
 
-    def as_suggested(self, offers: Offers, ranks: Ints, fault: Callable[[str], InputError]) -> Ints:
+    def as_suggested(
+        self, offers: Offers, ranks: Ints, fault: Callable[[str], InputError], capped: bool
+    ) -> Ints:
         """Whoever's charge cannot be supplied, or fits no plug by the minute, books in order."""
         choice, vacancies = _suggested_entries(offers, ranks, fault), self._vacancies
         (buyers,) = np.nonzero(choice >= 0)
@@ -86,7 +88,7 @@ class Booking:
                     "free, or breaks a sales limit. Raise that price, or leave out the "
                     "suggestions so that the first to come are served."
                 )
-            if not (has_room and self._book(sale, capped=False)):
+            if not (has_room and self._book(sale, capped)):
                 refused.append(u)
         choice[refused] = COMPETITOR
         return self.in_order(offers, choice, np.array(refused)) if refused else choice

@@ -61,7 +61,10 @@ class MarketModel(mesa.Model):
         self.stations = open_stations(
             clock, network.spots, ~calm, self.outages, ledger.period_minutes, chosen.managed
         )
-        self._only_suggested_sales = bool(calm.all()) and not network.supply.needs_dispatch
+        # A log's charges overshoot a plan by period, and each overshoot would raise a month's bill.
+        self._caps_suggestions = market.timing is not None and bool(market.rates)
+        only_suggested_sales = bool(calm.all()) and not network.supply.needs_dispatch
+        self._caps_bind_nobody = only_suggested_sales and not self._caps_suggestions
         patience = market.disturbances.patience_minutes
         self._visits = Visits(clock, self.stations, calm, ledger, self.competitor, patience)
         self._observer = Observer(market, chosen.information, ledger, self.outages)
@@ -124,8 +127,8 @@ class MarketModel(mesa.Model):
     def _open_booking(self, terms: Terms, commitments: Commitments) -> None:
         ledger, drawn, self._admission = self.ledger, commitments.energy, None
         now, end = ledger.periods, ledger.periods + drawn.shape[1]
-        if terms.suggestions is not None and self._only_suggested_sales:
-            terms = replace(terms, peak_caps=None)  # they would bind nobody
+        if terms.suggestions is not None and self._caps_bind_nobody:
+            terms = replace(terms, peak_caps=None)
         if limits := Limits.of(terms, self.view.peak_charges, ledger.network, now, end):
             sun = self._observer.sun(end, sure=not limits.are_only_caps)
             self._admission = Admission(limits, drawn, sun, self.batteries)
@@ -158,7 +161,7 @@ class MarketModel(mesa.Model):
             choice = booking.in_order(offers)
         else:
             fault = partial(self.provider.fault, period)
-            choice = booking.as_suggested(offers, terms.suggestions, fault)
+            choice = booking.as_suggested(offers, terms.suggestions, fault, self._caps_suggestions)
 
         lost = choice == COMPETITOR
         visits.lose(numbers[lost], booking.why_lost(offers, choice) if managed else Outcome.NO_ROOM)

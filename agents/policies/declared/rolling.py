@@ -81,8 +81,11 @@ class RollingPolicy:
         problem = replace(problem, network=outlook.network)
         plan, notes = self._priced(view, problem, outlook)
         rest = outlook.rest(*problem.usage(plan.choice))
-        caps = np.full(len(view.peak_charges), np.inf)
-        caps[[c for c, charge in enumerate(view.peak_charges) if charge.price]] = rest.peaks
+        price = np.array([charge.price for charge in view.peak_charges])
+        caps = np.full(len(price), np.inf)
+        # A battery defends a cap without refusing anyone.
+        slack = 0.0 if network.supply.battery_energy.any() else _usual_margin(problem, plan)
+        caps[price > 0] = rest.peaks + slack / price[price > 0]
         posting = self._posting(view, problem, replace(plan, dispatch=rest.dispatch))
         return replace(posting, keep_events=kept, peak_caps=caps, notes=notes)
 
@@ -156,6 +159,15 @@ class RollingPolicy:
     def _posting(self, view: View, problem: Problem, plan: Plan) -> Posting:
         present = np.flatnonzero(problem.customers.arrival <= 0)
         return posting_of(view, self._idle, problem, plan, present, 0)
+
+
+def _usual_margin(problem: Problem, plan: Plan) -> float:
+    """What one of the plan's sales earns. An overshoot that costs less is not worth refusing."""
+    (buyers,) = np.nonzero(plan.choice >= 0)
+    offers, network = problem.list_offer[plan.choice[buyers]], problem.network
+    cost = network.slot_cost[problem.offer_station[offers], problem.offer_period[offers]]
+    margins = (network.menu[plan.price[offers]] - cost) * problem.customers.energy[buyers]
+    return max(float(margins.sum()), 0.0) / max(len(buyers), 1)
 
 
 def _no_prices(view: View) -> NoSolutionError:

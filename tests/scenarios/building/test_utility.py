@@ -145,3 +145,24 @@ def test_a_scenario_written_elsewhere_loads_the_same(town, tmp_path):
     again = load(write(tmp_path / "a/b/copy.toml", text))
     assert again.setting("stations.list.1.rate") == "../../rate.json"
     assert again.given() == own.given() | {"format": "dpev-scenario/1"}
+
+
+def test_short_charges_do_not_push_a_months_peak_up_until_selling_is_a_loss(tmp_path):
+    """They straddle the hours that the provider plans with. Selling nothing would earn 0."""
+    rng = np.random.default_rng(0)
+    minutes = np.sort(rng.integers(45 * 24 * 60, size=45 * 50))
+    starts = pd.Timestamp("2024-02-16") + pd.to_timedelta(minutes, "min")
+    charges = [("Hub", f"{start:%Y-%m-%d %H:%M}", 30, rng.integers(8, 20)) for start in starts]
+    write_log(tmp_path / "log.csv", charges)
+    text = """
+        timezone = "UTC"
+        start = 2024-03-01
+        days = 31
+        demand.log = "log.csv"
+        energy.price = 0.2
+        provider.k = 0
+        utility = { demand_minutes = 60, peak_charges = [{ price = 90 }] }
+    """
+    run = simulate(scenario(tmp_path, text), seed=0)
+    assert run.summary["peak"] < 1.2 * run.periods["load"][:48].max()
+    assert run.summary["objective"] > 0
