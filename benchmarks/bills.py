@@ -106,7 +106,8 @@ def replay(given: argparse.Namespace) -> None:
 
 def scored(given: argparse.Namespace, information: str, k: float | None, seed: int) -> Result:
     """On the true bill. With a `k`, the provider knows the rate's energy prices, but no meter."""
-    rate, own = read_rate(given.rate), _scenario(given, {"utility.rate": given.rate})
+    rate = read_rate(given.rate)
+    own = _scenario(given, {"utility.rate": given.rate, "period_minutes": given.period_minutes})
     market = own.market(seed)
     if k is not None:
         blind = {"meters": (), "peak_charges": (), "rated_meters": frozenset()}
@@ -148,7 +149,8 @@ def main() -> None:
         part.add_argument("--days", type=int, default=days)
         part.add_argument("--asked", type=float, help="per kWh, for a log without costs")
     long.add_argument("rate")
-    long.add_argument("--k", type=float, nargs="+", default=[25, 50, 100, 200], help="a month")
+    long.add_argument("--k", type=float, nargs="+", default=[25, 50, 100, 400], help="a month")
+    long.add_argument("--period-minutes", type=int, default=60)
     long.add_argument("--information", nargs="+", default=["declared", "posted"])
     long.add_argument("--seeds", type=int, default=1)
     long.add_argument("--effort", type=float, default=1.0)
