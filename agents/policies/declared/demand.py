@@ -89,7 +89,7 @@ class Pool:
         demand = _joined(parts, order)
         crowd = len(turn) / samples / max(len(np.flatnonzero(np.diff(turn[order] // 2))), 1)
         draws, durations = demand.customers["draw"], demand.customers["duration"]
-        draw = float(draws @ durations / durations.sum()) if len(draws) else 0.0
+        draw = float(np.average(draws, weights=durations)) if len(draws) else 0.0
         are_equal = draw > 0 and np.ptp(draws) <= 1e-9 * draw
         trust = TRUST - (SPREAD_OF_EQUALS if are_equal else SPREAD) / math.sqrt(1 + crowd)
         demand.customers["weight"] = weight = trust / samples if samples > 1 else 1.0

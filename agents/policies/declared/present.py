@@ -35,7 +35,8 @@ class PresentCustomers:
         self._ties = np.full(len(state.customers), NOBODY)
         cost = valuation.capacity.slots["cost"][entries["station"], entries["period"]]
         energy = state.customers["energy"][entries["customer"]]
-        margins = np.abs(state.menu[entries["dearest"]] - cost) @ energy
+        # Not `@`: BLAS rounds long sums by its number of threads, and then keeps a core busy.
+        margins = (np.abs(state.menu[entries["dearest"]] - cost) * energy).sum()
         self._margin = float(margins) / max(len(entries), 1) or 1.0
         state.control["random"] = _random_bits(seed, 0)
 
